@@ -1,0 +1,29 @@
+"""Satellite accelerometer calibration, free-fall reduction and gravimeter comparisons."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Resolved on first use, so that a job imports only what its stage needs.
+_PUBLIC = {
+    "GravcalError": "gravcal.errors",
+    "load_config": "gravcal.config",
+    "open_result": "gravcal.store",
+    "read_accelerometer": "gravcal.formats.satellite",
+    "read_attitude": "gravcal.formats.satellite",
+    "read_gravity_field": "gravcal.forces.gravity_field",
+    "read_orbit": "gravcal.formats.satellite",
+    "read_temperature": "gravcal.formats.satellite",
+}
+__all__ = list(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module 'gravcal' has no attribute {name!r}")
+    return getattr(import_module(_PUBLIC[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Accelerometer calibration from precise orbits."""

@@ -1,0 +1,1 @@
+"""Adjustment of gravimeter comparisons."""

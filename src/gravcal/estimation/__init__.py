@@ -1,0 +1,1 @@
+"""Least squares, autoregressive models and statistical tests."""

@@ -1,0 +1,1 @@
+"""Gravitational and surface forces on a satellite."""

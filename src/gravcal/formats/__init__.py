@@ -1,0 +1,1 @@
+"""Outside file formats: bytes in, Dataset or model out."""

@@ -1,0 +1,1 @@
+"""Reduction of an absolute gravimeter's drops."""

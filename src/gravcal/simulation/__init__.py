@@ -1,0 +1,1 @@
+"""Simulated data with a known truth, written in real file formats."""

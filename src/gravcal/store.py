@@ -1,0 +1,124 @@
+"""NetCDF conventions, atomic writes and provenance."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gravcal import __version__
+from gravcal.errors import GravcalError, InputError
+
+FORMAT_VERSION = 1
+AXES = ("x", "y", "z")
+_TIME_ORIGIN = np.datetime64("2000-01-01T12:00:00", "ns")
+_TIME_ATTRS = {
+    "units": "seconds since 2000-01-01 12:00:00",
+    "calendar": "standard",
+    "units_metadata": "leap_seconds: none",
+}
+
+
+def variable(dims: str | tuple[str, ...], values: Any, long_name: str, units: str | None = None) -> xr.Variable:
+    """A variable with the attributes that CF asks for. Times and text take no units."""
+    return xr.Variable(dims, values, {"long_name": long_name} | ({"units": units} if units else {}))
+
+
+def flag_variable(dims: str | tuple[str, ...], values: Any, long_name: str, meanings: Mapping[int, str]) -> xr.Variable:
+    attrs = {
+        "long_name": long_name,
+        "flag_values": np.array(list(meanings), np.int8),
+        "flag_meanings": " ".join(meanings.values()),
+    }
+    return xr.Variable(dims, np.asarray(values, np.int8), attrs)
+
+
+def axis_labels() -> dict[str, xr.Variable]:
+    return {"axis_name": variable("axis", list(AXES), "axis of the frame")}
+
+
+@contextmanager
+def atomic_path(path: Path) -> Iterator[Path]:
+    """A hidden path to write to, which takes the place of `path` only once it is whole."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield partial
+        os.replace(partial, path)
+    # netCDF4 reports a full disk as a RuntimeError.
+    except (OSError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise GravcalError(
+            f"{path}: could not be written ({reason}). Check the free space and your right to write there, "
+            "then run again."
+        ) from error
+    finally:
+        if partial.exists():
+            partial.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic_path(path) as partial:
+        partial.write_text(text, encoding="utf-8", newline="")
+
+
+def write_result(dataset: xr.Dataset, path: str | Path, provenance: Mapping[str, Any] | None = None) -> None:
+    """Store a Dataset as CF-1.11. Its attributes should give `title`, `frame` and `time_scale`.
+
+    Each entry of `provenance` becomes a global attribute, as JSON unless it is text.
+    """
+    stored = xr.Dataset(
+        {name: _encoded(name, dataset.variables[name]) for name in dataset.data_vars},
+        {name: _encoded(name, dataset.variables[name]) for name in dataset.coords},
+        {
+            **dataset.attrs,
+            "Conventions": "CF-1.11",
+            "format_version": FORMAT_VERSION,
+            "software_version": f"gravcal {__version__}",
+            "history": f"written by gravcal {__version__}",
+            **{
+                key: value if isinstance(value, str) else json.dumps(value, sort_keys=True, default=str)
+                for key, value in (provenance or {}).items()
+            },
+        },
+    )
+    with atomic_path(Path(path)) as partial:
+        stored.to_netcdf(partial, engine="netcdf4")
+
+
+def _encoded(name: Any, source: xr.Variable) -> xr.Variable:
+    result = source.copy(deep=False)
+    result.encoding = {}
+    if source.dtype.kind == "M":
+        seconds = (source.data - _TIME_ORIGIN) / np.timedelta64(1, "s")
+        attrs = {"long_name": str(name), **source.attrs, **_TIME_ATTRS}
+        if source.dims == (name,):
+            attrs["standard_name"] = "time"
+        result = xr.Variable(source.dims, seconds, attrs)
+    if source.dims == (name,):
+        result.encoding["_FillValue"] = None
+    return result
+
+
+def open_result(path: str | Path, chunks: Any = None) -> xr.Dataset:
+    """Open a stored result lazily; with `chunks`, as dask arrays."""
+    try:
+        dataset = xr.open_dataset(path, engine="netcdf4", chunks=chunks, decode_timedelta=False, cache=False)
+    except (OSError, ValueError) as error:
+        raise InputError(path, "is missing or is not a whole NetCDF file", "Run gravcal again to make it.") from error
+    version = dataset.attrs.get("format_version")
+    if version is None:
+        raise InputError(path, "was not written by gravcal", "Give a file from the results folder.")
+    if int(version) > FORMAT_VERSION:
+        raise InputError(path, f"has format version {version}, newer than this gravcal", "Upgrade gravcal.")
+    return dataset
+
+
+def load_result(path: str | Path) -> xr.Dataset:
+    """Read a stored result whole, and close its file."""
+    with open_result(path) as dataset:
+        return dataset.load()
