@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 import ncompress
-from isal import igzip, isal_zlib
+from isal import igzip, igzip_lib
 
 from gravcal.errors import InputError
 
@@ -23,7 +23,7 @@ MAX_BYTES = 2 << 30
 # Real data shrink 3 to 30 times. Small files are exempt: a run of equal values may shrink far more.
 MAX_EXPANSION = 200
 EXPANSION_EXEMPT_BYTES = 64 << 20
-MAX_LAYERS = 3
+MAX_LAYERS = 5
 DOWNLOAD_AGAIN = "Download or copy the file again."
 
 _GZIP, _COMPRESS, _XZ = b"\x1f\x8b", b"\x1f\x9d", b"\xfd7zXZ\x00"
@@ -113,7 +113,7 @@ def damage_reported(name: str | Path) -> Iterator[None]:
         OverflowError,
         RuntimeError,  # zipfile: a password, or an unknown method
         zlib.error,
-        isal_zlib.error,
+        igzip_lib.IsalError,
         lzma.LZMAError,
         zipfile.BadZipFile,
     ) as error:
