@@ -1,0 +1,1 @@
+"""Modelled non-gravitational accelerations: drag, solar pressure, Earth albedo and infrared."""
