@@ -1,0 +1,100 @@
+"""What to simulate: the flight, the accelerometer's errors and the flaws of the data."""
+
+from datetime import date
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, NaiveDatetime, PositiveFloat
+
+from gravcal.arrays import Floats, Times
+from gravcal.earth.timescales import DAY
+from gravcal.forces.settings import ForceSettings, GravityModelSettings
+from gravcal.forces.surface.settings import SpacecraftSettings, SurfaceSettings
+from gravcal.settings import Settings
+from gravcal.simulation.noise import PositionNoise
+
+Vector = tuple[float, float, float]
+Fraction = Annotated[float, Field(ge=0, le=0.5)]
+
+
+class BiasJump(Settings):
+    time: NaiveDatetime
+    """The first GPS epoch with the new bias."""
+    size: Vector
+    """The change of the bias, m/s²."""
+
+
+class Scenario(Settings):
+    """One GRACE-like satellite. Vectors are x, y, z of its own frame, and true = bias + scale × readout."""
+
+    start: date = date(2003, 11, 25)
+    """The first GPS day."""
+    days: int = Field(1, ge=1)
+    """The number of days."""
+    satellite: Literal["A", "B"] = "A"
+    """A leads, with x against the flight direction. B starts 220 km behind it, with x forward."""
+    seed: int = Field(0, ge=0)
+    """Fixes every random number. A and B meet the same atmosphere under one seed, and differ in all other draws."""
+
+    altitude_km: float = Field(490.0, ge=300, le=1500)
+    """The first height above the equator."""
+    inclination_deg: float = Field(89.0, ge=0, le=180)
+    """The inclination of the orbit."""
+    node_deg: float = 40.0
+    """The first right ascension of the ascending node, which sets how the Sun stands to the orbit."""
+    gravity: GravityModelSettings = GravityModelSettings()
+    """The true static field."""
+    forces: ForceSettings = ForceSettings()
+    """The true tides, third bodies and relativity."""
+    spacecraft: SpacecraftSettings = SpacecraftSettings()
+    """Mass and panels."""
+    surface: SurfaceSettings = SurfaceSettings()
+    """The models of drag and radiation pressure."""
+    density_variation: float = Field(0.1, ge=0, le=1)
+    """The rms of the logarithm of the true density over the modelled one."""
+    thruster_pulses_per_day: int = Field(600, ge=0, le=20_000)
+    """The number of attitude thruster firings."""
+    jitter_rad: float = Field(1e-3, ge=0, le=0.05)
+    """The rms pointing error about each axis."""
+
+    scale: tuple[PositiveFloat, PositiveFloat, PositiveFloat] = (0.96, 0.98, 0.94)
+    """The true scale."""
+    bias: Vector = (-1.2e-6, 2.8e-5, -5.5e-7)
+    """The true bias at the start, m/s²."""
+    drift: tuple[Vector, ...] = ()
+    """The coefficients of d, d², ... in the bias, with d the days since the start."""
+    jumps: tuple[BiasJump, ...] = ()
+    """Steps in the bias."""
+    readout_noise: float = Field(0.0, ge=0)
+    """The rms of white noise on each 1 Hz readout, m/s²."""
+
+    orbit_step_s: Literal[5, 10, 30] = 10
+    """The sampling of the orbit."""
+    position_noise: PositionNoise = PositionNoise()
+    """The errors of the orbit."""
+    orbit_gaps: Fraction = 0.0
+    """The share of orbit epochs that are missing, in gaps of 1 to 60 epochs."""
+    outliers: Fraction = 0.0
+    """The share of orbit epochs that are off by 0.3 to 3 m."""
+    day_jump_m: float = Field(0.0, ge=0)
+    """The rms step of the orbit at midnight on each axis (along track, across track, radial). It fades over the day."""
+    readout_gaps: Fraction = 0.0
+    """The share of readouts that are missing, in gaps of 1 to 600 s."""
+    readout_flagged: Fraction = 0.0
+    """The share of readouts that are wrong and flagged so, in spans of 1 to 600 s."""
+    attitude_gaps: Fraction = 0.0
+    """The share of attitude records that are missing, in gaps of 1 to 60 records."""
+    attitude_flagged: Fraction = 0.0
+    """The share of attitude records that are wrong and flagged so, in spans of 1 to 60 records."""
+
+    def bias_at(self, time: Times) -> Floats:
+        """The true bias, (n, 3) m/s²."""
+        days = (time - np.datetime64(self.start, "ns")) / DAY
+        bias = np.polynomial.polynomial.polyval(days, np.array([self.bias, *self.drift])).T
+        for jump in self.jumps:
+            bias[time >= np.datetime64(jump.time, "ns")] += jump.size
+        return bias
+
+    def readouts(self, time: Times, acceleration: Floats) -> Floats:
+        """What the accelerometer shows, without noise, for a true acceleration."""
+        return (acceleration - self.bias_at(time)) / self.scale

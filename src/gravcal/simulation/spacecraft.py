@@ -1,0 +1,75 @@
+"""The true attitude and non-gravitational acceleration of the simulated satellite, second by second."""
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.spatial.transform import Rotation
+
+from gravcal.arrays import Floats, Times, unit
+from gravcal.earth.ephemeris import body_position
+from gravcal.forces.surface.panels import panel_arrays
+from gravcal.forces.surface.solar import solar_acceleration, sunlit_fraction
+from gravcal.forces.surface.total import surface_accelerations
+from gravcal.simulation.randomness import daily_draws, smooth_noise
+from gravcal.simulation.scenario import Scenario
+
+SEPARATION_M = 220e3
+_JITTER_KNOT_S = 120
+# Density departs from the model over hours, and in waves that the satellite crosses in minutes: knot and variance.
+_DENSITY_SCALES = ((3600, 0.8), (180, 0.2))
+# A firing as it looks after the Level-1B low-pass filter. The thrusters act in pairs, so only their mismatch shows.
+_PULSE_SHAPE = np.hanning(17)[1:-1]
+_PULSE_RMS_PEAK = np.array([5e-9, 60e-9, 40e-9])
+
+
+def attitude(scenario: Scenario, time: Times, position: Floats, velocity: Floats) -> Floats:
+    """Matrices (n, 3, 3) from the satellite frame to the GCRF: x along the chord to the twin, z down, and jitter."""
+    down, normal = -unit(position), unit(np.cross(position, velocity))
+    y = normal if scenario.satellite == "A" else -normal
+    sin_dip = SEPARATION_M / 2 / np.linalg.norm(position, axis=1, keepdims=True)
+    x = np.sqrt(1 - sin_dip**2) * np.cross(y, down) + sin_dip * down
+    angles = smooth_noise(scenario.seed, f"jitter {scenario.satellite}", time, _JITTER_KNOT_S, 3)
+    return np.stack([x, y, np.cross(x, y)], axis=2) @ Rotation.from_rotvec(scenario.jitter_rad * angles).as_matrix()
+
+
+def modelled_acceleration(
+    scenario: Scenario, time: Times, position: Floats, velocity: Floats, rotation: Floats
+) -> tuple[Floats, Floats]:
+    """The surface forces in the satellite frame, with the true density: their sum without sunlight, and sunlight."""
+    forces = surface_accelerations(time, position, velocity, rotation, scenario.spacecraft, scenario.surface)
+    if "drag" in forces:
+        departure = sum(
+            np.sqrt(variance) * smooth_noise(scenario.seed, f"density {knot_s}", time, knot_s, 1)
+            for knot_s, variance in _DENSITY_SCALES
+        )
+        forces["drag"] *= np.exp(scenario.density_variation * departure - scenario.density_variation**2 / 2)
+    solar = forces.pop("solar", np.zeros(position.shape))
+    return sum(forces.values(), np.zeros(position.shape)), solar
+
+
+def true_acceleration(
+    scenario: Scenario, time: Times, position: Floats, velocity: Floats, rotation: Floats, pole: Floats, step_s: int
+) -> Floats:
+    """All non-gravitational forces at 1 Hz in the satellite frame. The smooth ones are evaluated every `step_s`."""
+    coarse, seconds = slice(None, None, step_s), np.arange(len(time))
+    smooth, _ = modelled_acceleration(scenario, time[coarse], position[coarse], velocity[coarse], rotation[coarse])
+    total = CubicSpline(seconds[coarse], smooth)(seconds) + thruster_pulses(scenario, time)
+    if scenario.surface.solar:
+        # The penumbra lasts about ten seconds.
+        sun = CubicSpline(seconds[coarse], body_position("sun", time[coarse]))(seconds)
+        to_sun = np.einsum("nji,nj->ni", rotation, sun - position)
+        sunlit = solar_acceleration(to_sun, panel_arrays(scenario.spacecraft), scenario.surface.solar_irradiance_w_m2)
+        total += sunlit_fraction(position, sun, pole)[:, None] * sunlit
+    return total
+
+
+def thruster_pulses(scenario: Scenario, time: Times) -> Floats:
+    """At whole seconds, in the satellite frame."""
+
+    def peaks(random: np.random.Generator) -> Floats:
+        count, day = scenario.thruster_pulses_per_day, np.zeros((86400, 3))
+        day[random.choice(len(day), count, replace=False)] = _PULSE_RMS_PEAK * random.standard_normal((count, 3))
+        return day
+
+    days, seconds = daily_draws(scenario.seed, f"thrusters {scenario.satellite}", time, peaks)
+    pulses = np.column_stack([np.convolve(axis, _PULSE_SHAPE, "same") for axis in days.T])
+    return pulses[seconds.astype(np.int64)]
