@@ -159,4 +159,4 @@ def _write_readouts(path: Path, scenario: Scenario, day: FlightDay) -> dict[str,
 
 def _spans(time: Times, mask: Bools) -> list[list[int]]:
     """The first and the last second of the day of each run."""
-    return ((time[runs(mask) - [0, 1]] - time[0]) // SECOND).tolist()
+    return ((time[runs(mask) - np.array([0, 1])] - time[0]) // SECOND).tolist()
