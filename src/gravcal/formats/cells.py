@@ -20,7 +20,8 @@ _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]*)?")
 _DECIMAL = re.compile(r"[0-9]*([.,]?)[0-9]*")
 
-_MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"]
+# Not calendar.month_name, which follows the locale.
+_MONTHS = "january february march april may june july august september october november december"
 _ISO_TIMES = re.compile(r"(?:(?:19|20)\d\d-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d(?:\.\d{1,9})?\n)*+", re.ASCII)
 _CLOCK = re.compile(
     r"(?:T|,? +)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)? ?(Z|UTC|GMT|[+-]\d\d(?::?[0-5]\d)?)?$", re.ASCII
@@ -155,7 +156,7 @@ def _date(text: str, row: int, day_first: bool | None) -> datetime:
     if not 1900 <= int(year) < 2100:
         raise ValueError(year)
     if month.isalpha():
-        (month,) = (str(n) for n, name in enumerate(_MONTHS, 1) if len(month) > 2 and name.startswith(month.lower()))
+        (month,) = (str(n) for n, name in enumerate(_MONTHS.upper().split(), 1) if name.startswith(month))
     return datetime(int(year), int(month), int(day))
 
 

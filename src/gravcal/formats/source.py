@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 import ncompress
-from isal import igzip, igzip_lib
+from isal import igzip, isal_zlib
 
 from gravcal.errors import InputError
 
@@ -30,6 +30,7 @@ _GZIP, _COMPRESS, _XZ = b"\x1f\x8b", b"\x1f\x9d", b"\xfd7zXZ\x00"
 _BZIP2 = re.compile(rb"BZh[1-9]1AY&SY")
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _CHUNK_BYTES = 16 << 20
+_ISAL_ERROR = cast(type[Exception], isal_zlib.error)
 
 
 def expand(patterns: Iterable[Path]) -> list[Path]:
@@ -113,7 +114,7 @@ def damage_reported(name: str | Path) -> Iterator[None]:
         OverflowError,
         RuntimeError,  # zipfile: a password, or an unknown method
         zlib.error,
-        igzip_lib.IsalError,
+        _ISAL_ERROR,
         lzma.LZMAError,
         zipfile.BadZipFile,
     ) as error:

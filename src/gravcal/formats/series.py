@@ -1,0 +1,154 @@
+"""What every satellite format is read into, and the Dataset made from it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+
+from gravcal.arrays import Bools, Floats, Ints, Times
+from gravcal.errors import InputError
+from gravcal.store import axis_labels, variable
+
+Kind = Literal["orbit", "covariance", "attitude", "accelerometer", "temperature"]
+
+MAIN_VARIABLE: dict[Kind, str] = {
+    "orbit": "position",
+    "covariance": "covariance",
+    "attitude": "quaternion",
+    "accelerometer": "acceleration",
+    "temperature": "temperature",
+}
+KIND_IN_WORDS: dict[Kind, str] = {
+    "orbit": "orbit",
+    "covariance": "position covariances",
+    "attitude": "attitude",
+    "accelerometer": "accelerometer readouts",
+    "temperature": "temperatures",
+}
+COVARIANCE_ELEMENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
+QUATERNION_COMPONENTS = ("w", "x", "y", "z")
+# Each variable's leading dimension, its length, long name and units.
+VARIABLES = {
+    "position": ("axis", 3, "position", "m"),
+    "velocity": ("axis", 3, "velocity", "m s-1"),
+    "covariance": ("element", 6, "covariance of the position", "m2"),
+    "quaternion": ("component", 4, "rotation from the satellite frame to the GCRF, scalar first", "1"),
+    "acceleration": ("axis", 3, "accelerometer readout", "m s-2"),
+    "temperature": ("", 1, "temperature of the accelerometer", "K"),
+}
+
+
+class WrongKindError(InputError):
+    """A readable file that holds nothing of the kind asked for."""
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What the first bytes of a file show it to be."""
+
+    description: str
+    kinds: tuple[Kind, ...] = ()
+    """What it may hold."""
+    satellite: str = ""
+    """Given only where that saves reading the file."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """The records of one satellite in one file."""
+
+    name: str
+    source_format: str
+    time: Times
+    values: dict[str, Floats]
+    """VARIABLES, each of shape (length, records)."""
+    valid: Bools
+    frame: str
+    satellite: str = ""
+    quality_flag: np.ndarray | None = None
+    release: str = ""
+    orbit_type: str = ""
+    preference: int = 0
+    """Where products overlap, the highest is used."""
+    notes: tuple[str, ...] = ()
+    lines: Ints | None = field(default=None, repr=False)
+    """The line of each record, for messages."""
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def take(self, records: slice | Ints | Bools) -> "Series":
+        return replace(
+            self,
+            time=self.time[records],
+            values={name: values[:, records] for name, values in self.values.items()},
+            valid=self.valid[records],
+            quality_flag=None if self.quality_flag is None else self.quality_flag[records],
+            lines=None if self.lines is None else self.lines[records],
+        )
+
+    def in_time_order(self) -> "Series":
+        return self.take(np.argsort(self.time, kind="stable"))
+
+    def noting(self, note: str) -> "Series":
+        return replace(self, notes=(*self.notes, note))
+
+    def error(self, record: int, problem: str, cure: str) -> InputError:
+        if self.lines is None:
+            return InputError(self.name, f"record {record + 1}: {problem}", cure)
+        return InputError(self.name, problem, cure, int(self.lines[record]))
+
+    @cached_property
+    def interval_ns(self) -> int:
+        """The typical spacing of the epochs; 0 with fewer than two."""
+        return lower_median(np.diff(self.time).astype(np.int64)) if len(self) > 1 else 0
+
+
+def lower_median(values: Ints) -> int:
+    """A median that is one of the values."""
+    middle = (len(values) - 1) // 2
+    return int(np.partition(values, middle)[middle])
+
+
+def count_notes(stated: int | None, found: int, what: str = "records") -> tuple[str, ...]:
+    return () if stated in (None, found) else (f"the header states {stated} {what}, but the file holds {found}",)
+
+
+def empty_series(kind: Kind) -> Series:
+    name = MAIN_VARIABLE[kind]
+    frame = {"attitude": "GCRF", "accelerometer": "satellite"}.get(kind, "")
+    values = {name: np.empty((VARIABLES[name][1], 0))}
+    return Series("", "", np.empty(0, "datetime64[ns]"), values, np.empty(0, bool), frame)
+
+
+def to_dataset(series: Series, kind: Kind) -> xr.Dataset:
+    labels = {
+        "axis": axis_labels(),
+        "element": {"element_name": variable("element", list(COVARIANCE_ELEMENTS), "element of the matrix")},
+        "component": {"component_name": variable("component", list(QUATERNION_COMPONENTS), "part of the quaternion")},
+    }
+    variables, coordinates = {}, {"time": variable("time", series.time, "GPS time")}
+    for name, values in series.values.items():
+        dimension, _, long_name, units = VARIABLES[name]
+        if dimension:
+            variables[name] = variable((dimension, "time"), values, long_name, units)
+            coordinates |= labels[dimension]
+        else:
+            variables[name] = variable("time", values[0], long_name, units)
+    variables["valid"] = variable("time", series.valid, "whether the record is usable")
+    if series.quality_flag is not None:
+        variables["quality_flag"] = variable("time", series.quality_flag, "quality flag as in the file")
+    attrs = {
+        "title": f"{KIND_IN_WORDS[kind].capitalize()} as read",
+        "frame": series.frame,
+        "time_scale": "GPS",
+        "satellite": series.satellite,
+        "source_format": series.source_format,
+        "release": series.release,
+        "notes": "\n".join(series.notes),
+    }
+    if kind == "orbit":
+        attrs["orbit_type"] = series.orbit_type
+    return xr.Dataset(variables, coordinates, attrs)
