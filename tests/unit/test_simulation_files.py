@@ -101,9 +101,11 @@ def test_a_seed_fixes_every_byte(tmp_path):
     assert len(first) == 4 and first == again and not set(first) & set(other)
 
 
-@pytest.mark.parametrize("name", ["accelerometer/ACC1B_2003-11-25_A_02.dat", "orbit/simulated_2001-01-01_A.sp3"])
+@pytest.mark.parametrize(
+    "name", ["accelerometer/ACC1B_2003-11-25_A_02.dat", "orbit/simulated_2001-01-01_A.sp3", "truth.json"]
+)
 def test_other_files_are_neither_replaced_nor_mixed_in(tmp_path, name):
-    (tmp_path / name).parent.mkdir()
+    (tmp_path / name).parent.mkdir(exist_ok=True)
     (tmp_path / name).write_text("precious")
     with pytest.raises(GravcalError, match="empty folder"):
         write_mission(Scenario(**QUICK), tmp_path)

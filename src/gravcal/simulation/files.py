@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from gravcal.arrays import Bools, Times, runs
-from gravcal.earth.rotation import gcrf_to_itrf
+from gravcal.earth.rotation import gcrf_to_itrf, rotate
 from gravcal.earth.timescales import DAY, SECOND
 from gravcal.errors import GravcalError
 from gravcal.formats.writers import write_acc1b, write_sca1b, write_sp3
@@ -18,7 +18,7 @@ from gravcal.simulation.flight import FlightDay, fly
 from gravcal.simulation.noise import NoiseSource, draw_gaps, draw_outliers, with_noise
 from gravcal.simulation.randomness import generator
 from gravcal.simulation.scenario import Scenario
-from gravcal.store import atomic_path
+from gravcal.atomic import atomic_path
 
 _SP3_NAME = {"A": "L09", "B": "L10"}
 _LONGEST_READOUT_GAP_S = 600
@@ -98,13 +98,13 @@ def _daily_paths(files: MissionFiles, satellite: str, date: np.datetime64, compr
 def _prepare(files: MissionFiles, planned: set[Path]) -> None:
     """Simulated files bear real names, so they must neither replace real ones nor mix with another flight's."""
     folders = (files.orbit, files.attitude, files.accelerometer)
-    present = {path for folder in folders for path in folder.glob("[!.]*")}
-    ours = planned if any(path in planned for path in present if path.parent == files.orbit) else set()
+    present = {path for folder in folders for path in folder.glob("[!.]*")} | set(filter(Path.exists, [files.truth]))
+    rerun = any(path.parent == files.orbit for path in present & planned)
+    ours = planned | {files.truth} if rerun else set()
     if foreign := sorted(present - ours):
         raise GravcalError(f"{foreign[0]} is not part of this simulation. Write the simulation to an empty folder.")
-    files.truth.unlink(missing_ok=True)
-    for folder in folders:
-        folder.mkdir(parents=True, exist_ok=True)
+    if files.truth in present:
+        files.truth.unlink()
 
 
 def _write_orbit(path: Path, scenario: Scenario, day: FlightDay, noise: NoiseSource) -> dict[str, Any]:
@@ -116,7 +116,7 @@ def _write_orbit(path: Path, scenario: Scenario, day: FlightDay, noise: NoiseSou
     outliers[~gaps] = draw_outliers(random, int((~gaps).sum()), scenario.outliers)
     fading = 1 - (day.time - day.time[0]) / DAY
     position = with_noise(day.position, day.velocity, errors + outliers + np.outer(fading, jump))
-    position_itrf = np.einsum("nij,nj->ni", gcrf_to_itrf(day.time), position)
+    position_itrf = rotate(gcrf_to_itrf(day.time), position)
     write_sp3(path, day.time[~gaps], position_itrf[~gaps], satellite=_SP3_NAME[scenario.satellite])
     return {
         "position_noise_rms_m": np.sqrt(np.mean(errors**2, axis=0)).tolist(),

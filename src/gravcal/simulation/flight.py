@@ -124,7 +124,8 @@ def _integrate(
         forces = background_accelerations(time, position, velocity, scenario.forces)
         return smooth_triangle_mean(sum(forces.values(), np.zeros(position.shape)))
 
-    # The small forces hardly depend on the position, so two evaluations do: a kilometre off, and then a metre off.
+    # A pass cuts the orbit's error a hundredfold or more, so each tolerance is far above the error that it leaves.
+    # The small forces hardly depend on the position, so two evaluations do: kilometres off, and then under a metre.
     position = settle(first_guess(history, len(time), step_s, pole), rough_field, np.zeros((len(time), 3)), 3000.0)
     if np.linalg.norm(position, axis=1).min() < RADIUS_M + LOWEST_ALTITUDE_M:
         raise GravcalError(
