@@ -121,13 +121,9 @@ class FixedLines:
         problem = f"columns {start + 1} to {stop} do not hold a number"
         allowed = np.isin(field, np.frombuffer(b" +-.0123456789eE", np.uint8)).all(axis=0)
         self.require(allowed & (field[-1] - _ZERO < 10), problem)
-        texts = self.text(start, stop)
-        try:
-            with np.errstate(over="ignore"):
-                return texts.astype(np.float64) * 10.0**power_of_ten
-        except ValueError:
-            line = next(number for number, text in zip(self.numbers, texts, strict=True) if not _is_number(text))
-            raise damaged_line(self.name, int(line), problem) from None
+        values = np.array([_scaled(text, power_of_ten) for text in self.text(start, stop).tolist()], np.float64)
+        self.require(np.isfinite(values), problem)
+        return values
 
     def epochs(self, start: int, seconds: Floats, scale: str) -> Times:
         """GPS epochs from 'YYYY MM DD hh mm' at column `start`, and the seconds."""
@@ -146,12 +142,12 @@ class FixedLines:
         return to_gps(minutes, scale) + duration(seconds)
 
 
-def _is_number(text: bytes) -> bool:
+def _scaled(text: bytes, power_of_ten: int) -> float:
+    mantissa, _, exponent = text.lower().partition(b"e")
     try:
-        float(text)
+        return float(b"%se%d" % (mantissa, int(exponent or 0) + power_of_ten))
     except ValueError:
-        return False
-    return True
+        return np.nan
 
 
 def _aligned_decimals(field: NDArray[np.uint8], power_of_ten: int) -> Floats | None:

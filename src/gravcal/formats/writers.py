@@ -7,10 +7,10 @@ from isal import igzip
 from numpy.typing import ArrayLike, NDArray
 
 from gravcal.arrays import Floats, Ints, Times
+from gravcal.atomic import atomic_path
 from gravcal.earth.timescales import DAY, J2000, MJD_ZERO, SECOND
 from gravcal.formats import level1b_layout
 from gravcal.formats.missions import canonical_satellite
-from gravcal.store import atomic_path
 
 _GPS_ZERO = np.datetime64("1980-01-06", "ns")
 _SP3_EPOCH = b"*  YYYY MM DD hh mm ss.ffffffff\n"

@@ -1,0 +1,190 @@
+"""Small satellite files in each format, written line by line from the formats' descriptions."""
+
+import io
+import struct
+import tarfile
+import zipfile
+
+import numpy as np
+
+START = np.datetime64("2003-11-25", "ns")
+SECOND = np.timedelta64(10**9, "ns")
+J2000 = np.datetime64("2000-01-01T12:00", "ns")
+
+
+def epochs(count, step_s=10, start=START):
+    return start + np.arange(count) * step_s * SECOND
+
+
+def orbit(count):
+    """Positions and velocities, (count, 3), rounded to what every format keeps."""
+    angle = 0.3 + 0.011 * np.arange(count)
+    position = 6.85e6 * np.c_[np.cos(angle), -0.6 * np.sin(angle), 0.8 * np.sin(angle)]
+    velocity = 7630.0 * np.c_[-np.sin(angle), -0.6 * np.cos(angle), 0.8 * np.cos(angle)]
+    return position.round(3), velocity.round(3)
+
+
+def quaternions(count):
+    angle = 0.2 + 0.005 * np.arange(count)
+    return np.c_[np.cos(angle), np.outer(np.sin(angle), [0.48, -0.6, 0.64])].round(10)
+
+
+def readouts(count):
+    return (np.array([1.2e-6, -2.85e-5, 5.3e-7]) + 1e-9 * np.arange(count)[:, None]).round(13)
+
+
+def sp3(body, satellites=("L09",), frame="IGS14", scale="GPS", orbit_type="FIT", stated=None):
+    """An SP3-d file around the given lines."""
+    count = stated or sum(line.startswith("*") for line in body)
+    header = [
+        f"#dP2003 11 25  0  0  0.00000000 {count:7d} U+u   {frame:<5} {orbit_type} TST ",
+        "## 1246 172800.00000000    10.00000000 52968 0.0000000000000",
+        f"+  {len(satellites):3d}   " + "".join(satellites) + "  0" * (17 - len(satellites)),
+        "++       " + "  0" * 17,
+        f"%c L  cc {scale} ccc cccc cccc cccc cccc ccccc ccccc ccccc ccccc",
+        "%c cc cc ccc ccc cccc cccc cccc cccc ccccc ccccc ccccc ccccc",
+        "/* made for a test",
+    ]
+    return "\n".join([*header, *body, "EOF", ""]).encode()
+
+
+def sp3_epoch(epoch):
+    t = epoch.astype("datetime64[us]").item()
+    return f"*  {t.year} {t.month:2d} {t.day:2d} {t.hour:2d} {t.minute:2d} {t.second + t.microsecond / 1e6:11.8f}"
+
+
+def sp3_vector(prefix, values, decimals=7):
+    return prefix + "".join(f"{value:14.{decimals}f}" for value in values) + " 999999.999999"
+
+
+def sp3_orbit(time, position, velocity=None, satellite="L09", **header):
+    body = []
+    for index, epoch in enumerate(time):
+        body += [sp3_epoch(epoch), sp3_vector(f"P{satellite}", position[index] / 1e3)]
+        if velocity is not None:
+            body.append(sp3_vector(f"V{satellite}", velocity[index] * 10))
+    return sp3(body, (satellite,), **header)
+
+
+def level1b(product, time, values, satellite="A", form="binary", release="02", flags=None, stated=None):
+    """A Level-1B file as "binary", "ascii" or "yaml". Orbit values are positions and velocities side by side."""
+    flags = np.zeros(len(time), int) if flags is None else flags
+    body = b""
+    for epoch, row, flag in zip(time, values.tolist(), flags, strict=True):
+        if product in ("GNV1B", "GNI1B"):
+            layout, fields = (
+                "c12d",
+                [b"E" if product == "GNV1B" else b"I", *row[:3], *[1e33] * 3, *row[3:], *[1e33] * 3],
+            )
+        else:
+            layout, fields = ("B5d", [4, *row, 1e-5]) if product == "SCA1B" else ("9d", [*row, *[0.0] * 6])
+        fields = [int((epoch - J2000) // SECOND), satellite.encode(), *fields]
+        if form == "binary":
+            body += struct.pack(f">ic{layout}B", *fields, flag)
+        else:
+            body += (
+                b" ".join(f if isinstance(f, bytes) else repr(f).encode() for f in fields) + f"  {flag:08b}\n".encode()
+            )
+    count = len(time) if stated is None else stated
+    if form == "yaml":
+        title, column = {
+            "GNV1B": ("GPS Navigation", "xpos"),
+            "GNI1B": ("Intermediate GPS Navigation", "xpos"),
+            "SCA1B": ("Star Camera", "quatangle"),
+            "ACC1B": ("Accelerometer", "lin_accl_x"),
+            "ACT1B": ("Transformed Accelerometer", "lin_accl_x"),
+        }[product]
+        header = (
+            f"header:\n  dimensions:\n    num_records: {count}\n  global_attributes:\n    platform: GRACE {satellite}\n"
+            f"    processing_level: 1B\n    product_version: {release}\n    title: GRACE-FO Level-1B {title} Data\n"
+            f"  variables:\n    - gps_time:\n    - {column}:\n# End of YAML header\n"
+        )
+    else:
+        entries = {
+            "PRODUCER AGENCY": "TEST",
+            f"FILE TYPE ip{product}F": 8,
+            "FILE FORMAT 0=BINARY 1=ASCII": int(form == "ascii"),
+            "SATELLITE NAME": f"GRACE {satellite}",
+            "NUMBER OF DATA RECORDS": count,
+            "FILENAME": f"{product}_2003-11-25_{satellite}_{release}.dat",
+            "PROCESS LEVEL (1A OR 1B)": "1B",
+        }
+        header = "".join(f"{line:<80}\n" for line in [*(f"{k:<30}: {v}" for k, v in entries.items()), "END OF HEADER"])
+    return header.encode() + body
+
+
+def groops(instrument_type, *arcs):
+    """A GROOPS file from arcs of (time, values)."""
+    lines = ["groops instrument version=20200123", "# TEST", f"{instrument_type:11d}{len(arcs):11d}", "# Time [MJD]"]
+    for time, values in arcs:
+        lines.append(f"{len(time):11d}")
+        for epoch, row in zip(time, values, strict=True):
+            day, rest = divmod(int(epoch.astype(np.int64)), 86400 * 10**9)
+            numbers = "".join(f" {value:25.18e}" for value in row)
+            lines.append(f" {day + 40587}.{rest * 10**9 // 86400:018d}{numbers}")
+    return "\n".join([*lines, ""]).encode()
+
+
+def kin(position, cofactors=None, flags=None, station="GRAA L09", datum="IGb08"):
+    """A Bernese KIN file of 10 s epochs from START, with an RMS of unit weight of 2 mm."""
+    lines = [
+        f"{'KINEMATIC TEST ORBIT':<64} 26-NOV-03 10:00",
+        "-" * 80,
+        f"LOCAL GEODETIC DATUM: {datum:<16}  EPOCH: 2003-11-25 00:00:00",
+        "" if cofactors is None else " " * 92 + "RMS=  0.002000",
+        " STATION NAME     WEEK  SECONDS        X (M)          Y (M)          Z (M)    F",
+        "",
+    ]
+    for index, row in enumerate(position):
+        line = f" {station:<16} 1246 {172800 + 10 * index:7d}. " + "".join(f"{value:15.4f}" for value in row)
+        line += " " + (flags[index] if flags else "K")
+        lines.append(line if cofactors is None else line + "   " + "".join(f"{q:13.5f}" for q in cofactors[index]))
+    return "\n".join([*lines, ""]).encode()
+
+
+def champ(time, instrument_mm_s2, scalar_last, extra=()):
+    lines = [
+        "%chacc",
+        "+acl_k0     " + "  ".join(["  0.0001000000"] * 3),
+        "+acl_k1     " + "  ".join(["  0.8300000000"] * 3),
+    ]
+    for epoch, readout, quaternion in zip(time, instrument_mm_s2, scalar_last, strict=True):
+        lines += [
+            f"tim {epoch.astype('datetime64[s]').item():%Y %m %d %H %M %S}.0000000",
+            "acl    0" + "".join(f"{value:14.10f}" for value in readout),
+            "aca    0" + "*" * 42,
+            *extra,
+            "att 0011" + "".join(f"{value:14.10f}" for value in quaternion),
+        ]
+    return "\n".join([*lines, "%eof", ""]).encode()
+
+
+def csv_form(time, headings, values, **stated):
+    lines = [*(f"# {key}: {value}" for key, value in stated.items()), f"time,{headings}"]
+    lines += [",".join([str(epoch), *map(repr, row)]) for epoch, row in zip(time, values.tolist(), strict=True)]
+    return "\n".join([*lines, ""]).encode()
+
+
+def tar_of(files):
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode="w") as archive:
+        for name, data in files.items():
+            info = tarfile.TarInfo(name)
+            info.size = len(data)
+            archive.addfile(info, io.BytesIO(data))
+    return buffer.getvalue()
+
+
+def zip_of(files):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, data in files.items():
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def saved(folder, data, name="file"):
+    path = folder / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(data.encode() if isinstance(data, str) else data)
+    return path
