@@ -22,13 +22,14 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def compiled(**njit_options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """`numba.njit`, cached on disk. Import callees and constants by name (`from m import f`), so that edits are seen."""
+    """`numba.njit`, cached on disk. Import callees and constants by name (`from m import f`), so edits are seen."""
 
     def decorate(function: Callable[..., Any]) -> Any:
         dispatcher: Any = numba.njit(**njit_options)(function)
@@ -44,14 +45,13 @@ class _DiskCache(NullCache):
         self._function, self._options = function, options
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
         name = self._file_name(sig, target_context.codegen())
         for folder in _folders(self._function):
             with suppress(OSError):
                 stored = (folder / name).read_bytes()
                 checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
                 if hashlib.sha256(payload).digest() == checksum:
-                    return CompileResult._rebuild(target_context, *pickle.loads(payload))
+                    return _rebuilt(payload, target_context)
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
@@ -76,6 +76,15 @@ class _DiskCache(NullCache):
         for part in _ingredients(function, set()):
             digest.update(part)
         return f"{function.__module__}.{function.__name__}.{digest.hexdigest()[:32]}.nbc"
+
+
+def _rebuilt(payload: bytes, target_context: Any) -> Any:
+    # Loading all of numba's compiler would cost every job a third of a second. Stored code needs only the memory
+    # runtime, unless it hashes strings: their secret is linked in when the compiler loads.
+    rtsys.initialize(target_context)
+    if b"_numba_hashsecret" in payload:
+        target_context.refresh()
+    return CompileResult._rebuild(target_context, *pickle.loads(payload))
 
 
 def _stable(options: dict[str, Any]) -> list[tuple[str, Any]]:

@@ -57,7 +57,7 @@ def _row(mjd: int) -> list[float]:
 
 
 def _mjd(time: np.datetime64) -> int:
-    return int((np.datetime64(time, "D") - MJD_ZERO.astype("datetime64[D]")).astype(int))
+    return int((time.astype("datetime64[D]") - MJD_ZERO.astype("datetime64[D]")).astype(int))
 
 
 def _last_mjd() -> int:

@@ -175,12 +175,15 @@ def _epochs(time: Any, count: int) -> Times:
     try:
         if np.asarray(time).dtype.kind in "iufb":
             raise TypeError("numbers are not dates")
-        epochs = np.broadcast_to(np.asarray(time, "datetime64[ns]"), count)
-        if np.isnat(epochs).any():
-            raise ValueError("an epoch is NaT")
+        epochs = np.asarray(time, "datetime64")
+        # NaT fails this too. Beyond these years, nanoseconds would overflow.
+        if epochs.size and not all(
+            -270 < edge.astype("datetime64[Y]").astype(int) < 290 for edge in (epochs.min(), epochs.max())
+        ):
+            raise ValueError("not a date")
+        return np.broadcast_to(epochs.astype("datetime64[ns]"), count)
     except (ValueError, TypeError) as error:
         raise GravcalError(f"time must be one date, or a datetime64 for each of the {count} positions.") from error
-    return epochs
 
 
 def _varying_series(active: NDArray[np.void], gm_m3_s2: float, radius_m: float) -> VaryingSeries:

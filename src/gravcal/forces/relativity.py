@@ -17,7 +17,7 @@ _ANGULAR_MOMENTUM_M2_S = 9.8e8
 def relativistic_acceleration(
     time: Times, position: Floats, velocity: Floats, earth_axis: Floats, spk: Path | None = None
 ) -> Floats:
-    """Schwarzschild, Lense-Thirring and de Sitter terms. All vectors are in the GCRF; `earth_axis` is of unit length."""
+    """Schwarzschild, Lense-Thirring and de Sitter terms. Vectors are in the GCRF; `earth_axis` is of unit length."""
     r, v, spin = position.T, velocity.T, _ANGULAR_MOMENTUM_M2_S * earth_axis.T
     squared = _dot(r, r)
     distance = np.sqrt(squared)

@@ -26,7 +26,7 @@ def solid_tide_series(spk: Path | None = None) -> VaryingSeries:
         coefficients = solid_tide_coefficients(bodies, doodson_arguments(time, orientation_parameters(time)[2]))
         return np.concatenate([coefficients.real, coefficients.imag])
 
-    patterns = np.concatenate([np.eye(_TERMS), 1j * np.eye(_TERMS)])
+    patterns = np.concatenate([np.eye(_TERMS), 1j * np.eye(_TERMS)], dtype=np.complex128)
     return VaryingSeries(patterns, amplitudes, EARTH_GM_M3_S2, EARTH_RADIUS_M, np.timedelta64(1, "h"), nodes=6)
 
 

@@ -12,7 +12,7 @@ from gravcal.formats.source import DOWNLOAD_AGAIN
 from gravcal.formats.stokes import Stokes, degree_and_order, degrees_and_orders, require_each_once, term_count
 
 OFFSET, TREND, COSINE, SINE = range(4)
-ALWAYS = (np.datetime64("0001-01-01", "s"), np.datetime64("9999-01-01", "s"))
+ALWAYS: tuple[np.datetime64, np.datetime64] = (np.datetime64("0001-01-01", "s"), np.datetime64("9999-01-01", "s"))
 
 VARIATION = np.dtype(
     [
@@ -92,12 +92,12 @@ def assemble(
     offsets = np.sort(variations[is_offset], order=["start", "term"])
     latest = {term: (term, value, line) for term, value, line in offsets[["term", "value", "line"]].tolist()}
     rows = [*constants, *latest.values()]
-    terms, values, lines = ([row[column] for row in rows] for column in range(3))
-    require_each_once(name, terms, lines, degree)
+    terms = [term for term, _, _ in rows]
+    require_each_once(name, terms, [line for _, _, line in rows], degree)
 
     coefficients = np.zeros(term_count(degree), np.complex128)
     coefficients[0] = 1
-    coefficients[terms] = values
+    coefficients[terms] = [value for _, value, _ in rows]
     variations["value"][is_offset] -= coefficients[variations["term"][is_offset]]
     if not header.normalised:
         factors = _normalising_factors(name, degree)

@@ -113,8 +113,10 @@ class _Body:
             self.highest_term = term
         if term >= self._terms:
             return
-        while words[-1][0] not in "0123456789+-." or "#" in words:  # a comment
-            words.pop()
+        for column in range(5, len(words)):
+            if words[column][0] not in "0123456789+-.":  # a comment
+                del words[column:]
+                break
         value = complex(number(words[3]), -number(words[4]))
         if key == "gfc":
             self._require_columns(term, len(words) - 5)

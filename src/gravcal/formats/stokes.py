@@ -100,9 +100,9 @@ def require_each_once(
 
 
 def require_whole_last_line(name: str, lines: Sequence[str], line_number: int | None = None) -> None:
-    """A file cut inside its last number still parses. Without a final line end, that number must look like its peers."""
+    """A file cut inside its last number still parses. With no final line end, it must be as long as its peers."""
     if len(lines) < 2 or not (last := lines[-1].split()) or lines[-1][-1].isspace():
         return
-    peers = [words[-1] for words in map(str.split, lines[-12:-1]) if len(words) == len(last)]
+    peers = [words[-1] for words in map(str.split, lines[-12:-1]) if len(words) == len(last) and "." in words[-1]]
     if peers and len(last[-1].partition(".")[2]) < min(len(word.partition(".")[2]) for word in peers):
         raise InputError(name, "is truncated: its last line ends early", DOWNLOAD_AGAIN, line_number or len(lines))

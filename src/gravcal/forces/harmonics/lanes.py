@@ -8,13 +8,17 @@ import operator
 from typing import Any
 
 from llvmlite import ir
+from numba import extending
 from numba.core import cgutils, config, types
 from numba.core.codegen import get_host_cpu_features
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 _FEATURES = config.CPU_FEATURES if config.CPU_FEATURES is not None else get_host_cpu_features()  # type: ignore[attr-defined]
 # The kernel keeps ten vectors live, and they should fit the registers.
 LANES = 16 if "+avx512f" in _FEATURES else 8
+
+# Callers leave out an intrinsic's first argument, which numba's annotations do not say.
+intrinsic: Any = extending.intrinsic
 
 
 class _Vector(types.Type):

@@ -16,12 +16,12 @@ from gravcal.forces.harmonics import kernel
 from gravcal.formats.stokes import Stokes, degrees_and_orders, highest_degree
 
 # The most that summing high degrees in single precision may cost, m/s².
-SINGLE_PRECISION_BUDGET = 3e-13
-# Measured: the largest error of that sum, relative to its rms, at the equator. It grows as 1 / sin(colatitude).
-_SINGLE_PRECISION_ERROR = 8e-6
-_SPLIT_STEP = 8
-_RADII = np.exp(np.arange(-1, 64) * 0.004)
-_SINES = np.array([0.0, 0.1, 0.2, 0.35, 0.6])
+_SINGLE_PRECISION_BUDGET = 5e-13
+# Measured: that sum's largest error, relative to its rms, at the equator. It grows as 1 / √sin(colatitude).
+_SINGLE_PRECISION_ERROR = 5e-6
+_SPLIT_STEP = 4
+_RADII = np.exp(np.arange(128) * 0.002)
+_SINES = np.array([0.0, 0.1, 0.25, 0.5, 0.8])
 # Tides and other variations are so small that single precision serves above this degree.
 _VARYING_SPLIT = 20
 _LOWEST_RADIUS = 0.95
@@ -63,8 +63,8 @@ class ConstantSeries:
         if self._degree <= kernel.MAX_SINGLE_DEGREE:
             rms = rms_by_degree(coefficients, self._gm_m3_s2, self._radius_m, _RADII[:, None] * self._radius_m)
             tail = np.sqrt(np.cumsum(rms[:, ::-1] ** 2, axis=1))[:, ::-1]
-            error = _SINGLE_PRECISION_ERROR * tail[:, None, :] / _SINES[1:, None]
-            lowest = np.maximum((error > SINGLE_PRECISION_BUDGET).sum(axis=-1), 1)
+            error = _SINGLE_PRECISION_ERROR * tail[:, None, :] / np.sqrt(_SINES[1:, None])
+            lowest = np.maximum((error > _SINGLE_PRECISION_BUDGET).sum(axis=-1), 1)
             splits[1:, 1:] = np.minimum(-(-lowest // _SPLIT_STEP) * _SPLIT_STEP, top)
         return splits
 
