@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from gravcal.arrays import Bools, Times, runs
+from gravcal.atomic import atomic_path
 from gravcal.earth.rotation import gcrf_to_itrf, rotate
 from gravcal.earth.timescales import DAY, SECOND
 from gravcal.errors import GravcalError
@@ -18,7 +19,6 @@ from gravcal.simulation.flight import FlightDay, fly
 from gravcal.simulation.noise import NoiseSource, draw_gaps, draw_outliers, with_noise
 from gravcal.simulation.randomness import generator
 from gravcal.simulation.scenario import Scenario
-from gravcal.atomic import atomic_path
 
 _SP3_NAME = {"A": "L09", "B": "L10"}
 _LONGEST_READOUT_GAP_S = 600
