@@ -135,7 +135,7 @@ def test_desai_coefficients_approach_costg(shared):
     assert errors[1] < errors[0] / 2
 
 
-# These two producers used other EOP series and sub-daily models, which differ by centimetres at a satellite.
+# These two producers chose their own Earth orientation data, so they confirm the frames only to centimetres.
 def test_a_grace_fo_day_in_two_frames(shared):
     folder = shared / "grace" / "two_frames"
     inertial, fixed = (np.loadtxt(folder / f"GRACE-C_59412_orbit_{f}.orb.gz", skiprows=29) for f in ("crf", "trf"))
