@@ -106,7 +106,8 @@ def statistics() -> None:
         bound = betaincinv(hits + 1, len(found) - hits, 0.99) if hits < len(found) else 1.0
         print(
             f"{name}: {len(found)} drops, {hits / len(found):.2%} with waves (99 % bound {bound:.2%}), "
-            f"{found.mean():.2f} waves each; error {error.mean():+.1f} ± {error.std():.1f}, sigma {np.median(sigma):.1f} µGal; "
+            f"{found.mean():.2f} waves each; error {error.mean():+.1f} ± {error.std():.1f}, "
+            f"sigma {np.median(sigma):.1f} µGal; "
             f"within 1 and 2 sigma {np.mean(np.abs(error) < sigma):.1%}, {np.mean(np.abs(error) < 2 * sigma):.1%}",
             flush=True,
         )

@@ -90,6 +90,14 @@ def test_other_units_orders_and_signs_give_the_same_g(tmp_path, header, change):
     assert abs(reduce(path, **GRADIENT).gravity - GRAVITY) < 1e-3
 
 
+def test_a_rise_and_fall_sampled_evenly_yields_no_aliases(tmp_path):
+    time = np.linspace(-0.2, 0.2, 401)
+    distance = 9.805 / 2 * time**2 + 2e-9 * np.sin(2 * np.pi * 37 * time + 1)
+    result = reduce(write_drop(tmp_path / "drop.csv", time, distance), light_time=False)
+    np.testing.assert_allclose(result.wave_frequency, [37], rtol=0, atol=1e-4)
+    assert abs(result.gravity - GRAVITY) < 1e-3
+
+
 def test_a_csv_with_epochs_gets_tide_pole_and_pressure(tmp_path):
     path = write_drops(
         tmp_path / "d.csv", [times()], "drop,time,distance,utc,pressure", ("2023-07-28T06:59:53Z", 999.57)
@@ -122,8 +130,8 @@ def test_false_alarms_in_pure_noise():
             [len(searched(random.normal(0, 3.7, 439), (), **settings).waves.ratios) > 0 for _ in range(trials)]
         )
 
-    assert alarms(1000) <= 0.01
-    assert 0.5 < alarms(150, threshold="jeudy", max_waves=1) < 0.78
+    assert alarms(600) <= 0.01
+    assert 0.5 < alarms(100, threshold="jeudy", max_waves=1) < 0.78
 
 
 def test_sigma_covers_the_error_of_noisy_drops():

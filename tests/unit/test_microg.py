@@ -151,11 +151,16 @@ def test_projects_of_two_gravimeters_are_compared(project):
     np.testing.assert_allclose(result.doe, [1.5, -1.5], rtol=0, atol=1e-6)
 
 
-@pytest.mark.parametrize("name", ["simulated.project.txt", "simulated002.gsf", "simulated.raw.txt"])
+@pytest.mark.parametrize(
+    "name", ["simulated.project.txt", "simulated002.gsf", "simulated.raw.txt", "simulated.drop.txt"]
+)
 def test_damage_gives_our_error_or_a_finite_result(project, name):
     if name.endswith("raw.txt"):
         raw_text(project, rows_of(project), "\t0.2\t983.0")
     path = project.with_name(name)
+    if name.endswith("drop.txt"):
+        rows = [(*row[:3], 209, 2023, 980_964_123.0, 1.0, 60.0, 983.0) for row in rows_of(project)]
+        write_csv(path, "Set,Drp,Time,DOY,Year,Gravity,Error,Tide,Pres", rows)
     whole = path.read_bytes()
     junk = st.binary(max_size=8) | st.sampled_from([b"-", b"0", b"9" * 8, b"e999", b"nan", b"\n", b":", b"\xff" * 8])
 

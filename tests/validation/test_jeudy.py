@@ -67,7 +67,10 @@ def test_table_3_from_recorded_times(tmp_path):
 
 def test_uncorrected_light_time_makes_g_too_large(tmp_path):
     path = write_drop(tmp_path / "drop.csv", jeudy_times(waves=()) - DISTANCES_M / 299_792_458, DISTANCES_M)
-    assert abs(reduce(path, spectral=False).gravity - JEUDY_GRAVITY_UGAL) < 0.001
+    result = reduce(path, spectral=False)
+    assert abs(result.gravity - JEUDY_GRAVITY_UGAL) < 0.001
+    uncorrected = reduce(path, spectral=False, light_time=False).gravity
+    assert abs(uncorrected + result.light_time_effect - result.gravity) < 0.001
     # 3 g v / c, with v the speed at mid-time.
     excess = 3 * JEUDY_GRAVITY_UGAL * 2.367126 / 299_792_458
-    assert abs(reduce(path, spectral=False, light_time=False).gravity - JEUDY_GRAVITY_UGAL - excess) < 0.6
+    assert abs(uncorrected - JEUDY_GRAVITY_UGAL - excess) < 0.6

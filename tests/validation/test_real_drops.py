@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.absolute import column, read_rows, reduce, warnings_of
+from support.absolute import column, read_rows, reduce, warnings_of, write_csv
 
 from gravcal.earth.timescales import to_gps
 from gravcal.formats.microg_project import read_project
@@ -50,6 +50,17 @@ def test_effective_height_is_where_the_vendors_fits_with_and_without_gradient_ag
     result, rows = aktobe
     change = column(rows, "g_fit_zero_gradient_uGal") - column(rows, "g_fit_uGal")
     assert abs(result.effective_depth - change[result.drop_accepted.values == 1].mean() / 273.86) < 2e-6
+
+
+def test_wave_groups_of_ones_own_replace_the_projects(shared, aktobe, tmp_path):
+    project = shared / "drops" / "a10_akto" / "1303_akto.project.txt"
+    groups = read_project(project).wave_groups
+    rows = zip(groups.start_cpd, groups.stop_cpd, 2 * groups.factor, groups.phase_deg, strict=True)
+    doubled = write_csv(tmp_path / "groups.csv", "start,stop,factor,phase", rows)
+    result = reduce(project, spectral=False, sets=[1], wave_groups=doubled, loading="none")
+    np.testing.assert_allclose(result.correction_tide, 2 * column(aktobe[1], "tide_uGal")[:120], rtol=0, atol=0.02)
+    assert "correction_loading" not in result
+    assert "one laser lock" in warnings_of(result)
 
 
 def test_the_search_finds_the_mains_hum_in_real_drops(shared):

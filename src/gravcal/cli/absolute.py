@@ -51,7 +51,7 @@ def drop(
     inputs = _protected(input_files(settings), output)
 
     from gravcal.freefall.reduction import reduce_drops
-    from gravcal.report import freefall as report
+    from gravcal.report import freefall_tables as report
 
     result = reduce_drops(settings)
     tables = [report.result_table("", result), *report.wave_tables("", result), *report.correction_tables("", result)]
@@ -94,7 +94,7 @@ def compare(
     inputs = _protected(input_files(settings), output)
 
     from gravcal.comparison.adjustment import adjust_comparison
-    from gravcal.report import comparison as report
+    from gravcal.report import comparison_tables as report
 
     result = adjust_comparison(settings)
     tables = [*report.result_tables("", result), *report.solution_tables("", result)[:1]]

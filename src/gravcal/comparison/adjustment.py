@@ -21,10 +21,10 @@ def adjust_comparison(settings: ComparisonSettings) -> xr.Dataset:
             warnings.append(
                 f"The L1 constraint of {name} has no single answer: the norm is flat, or nearly, while the reference "
                 f"values move by {each.l1_range[0]:+.2f} to {each.l1_range[1]:+.2f} µGal. "
-                "The middle of its minimum was taken."
+                "The minimum, or its middle, was taken."
             )
-    if named and not network.key.any():
-        warnings.append("No key gravimeters are named, so the KC solutions use all gravimeters.")
+    if named and not network.has_key_group:
+        warnings.append("No key gravimeter takes part, so the KC solutions use all gravimeters.")
     return comparison_dataset(network, settings, solution, named, warnings)
 
 

@@ -27,7 +27,7 @@ def named_solutions(network: Network, settings: ComparisonSettings) -> dict[str,
     solutions = {}
     for name, (_, group, constraint, harmonised, outliers) in STEPS.items():
         changes = {
-            "group": group if network.key.any() else "all",
+            "group": group if network.has_key_group else "all",
             "constraint": constraint,
             "harmonise_ugal": (settings.harmonise_ugal or HARMONISED_UGAL) if harmonised else None,
             "outliers": outliers,

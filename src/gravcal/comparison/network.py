@@ -33,6 +33,10 @@ class Network:
     allowed: Bools
     """For each observation, that `exclude` does not name it."""
 
+    @property
+    def has_key_group(self) -> bool:
+        return bool(self.key[self.gravimeter[self.allowed]].any())
+
     def label(self, index: int) -> str:
         return f"{self.gravimeters[self.gravimeter[index]]} on {self.stations[self.station[index]]}"
 

@@ -1,5 +1,7 @@
 """Gathers a comparison's observations from CSVs and Micro-g projects, and checks them."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -21,12 +23,14 @@ def load_observations(settings: ComparisonSettings) -> tuple[list[Observation], 
     """The observations with their instruments' corrections still apart, the common height, and warnings."""
     observations, projects, warnings = [], [], []
     add_corrections = settings.height_m is not None if settings.add_corrections is None else settings.add_corrections
-    for path in observation_files(settings):
+    paths = observation_files(settings)
+    headings = {str(name): heading for name, heading in settings.columns.items()}
+    for path in paths:
         if is_project(path):
             projects.append(read_project(path))
             observations.append(_from_project(projects[-1]))
             continue
-        rows = read_observations(path, {str(name): heading for name, heading in settings.columns.items()})
+        rows = read_observations(path, headings, needs_times=bool(settings.superconducting) or len(paths) > 1)
         lists_corrections = any(row.diffraction_ugal or row.self_attraction_ugal for row in rows)
         if lists_corrections and settings.add_corrections is None and not add_corrections:
             warnings.append(
@@ -42,6 +46,8 @@ def load_observations(settings: ComparisonSettings) -> tuple[list[Observation], 
         observations += rows if add_corrections else bare
     observations = _with_one_spelling(observations)
     _check(observations)
+    for names in ([row.gravimeter for row in observations], [row.station for row in observations]):
+        warnings += _lookalikes(names)
     for key in ("diffraction_ugal", "self_attraction_ugal"):
         observations = _with_values(observations, key, getattr(settings, key))
     return observations, _common_height_m(settings, projects, len(observations)), warnings
@@ -112,6 +118,16 @@ def _with_one_spelling(observations: list[Observation]) -> list[Observation]:
             station=stations.setdefault(row.station.casefold(), row.station),
         )
         for row in observations
+    ]
+
+
+def _lookalikes(names: list[str]) -> list[str]:
+    first: dict[str, str] = {}
+    return [
+        f"'{other}' and '{name}' were taken to be different. If they are one, spell them alike."
+        for name in dict.fromkeys(names)
+        if (other := first.setdefault(re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold()), name))
+        != name
     ]
 
 

@@ -19,7 +19,7 @@ _OPTIONAL = {
     "height": spelled(LENGTH, "height", "h", "h_eff", "effective height"),
     "diffraction": spelled(GRAVITY, "diffraction", "diffC"),
     "self_attraction": spelled(GRAVITY, "self_attraction", "SAC"),
-    "start": ("time", "date", "utc"),
+    "start": ("utc", "date"),
     "end": ("stop",),
     "type": ("model",),
     "key": ("nmi", "nmi/di", "nmi or di", "kc"),
@@ -70,8 +70,8 @@ class Ties:
     sigma_ugal: Floats | None
 
 
-def read_observations(path: Path, headings: Mapping[str, str]) -> list[Observation]:
-    """`headings` gives the file's own name for some columns."""
+def read_observations(path: Path, headings: Mapping[str, str], needs_times: bool) -> list[Observation]:
+    """`headings` gives the file's own name for some columns. Times are read if needed, or to tell repeats apart."""
     # A column that the user has renamed must not be found under its usual name too.
     column = {name: headings.get(name, name) for name in (*_REQUIRED, *_OPTIONAL)}
     taken = {heading.casefold() for heading in headings.values()}
@@ -79,7 +79,14 @@ def read_observations(path: Path, headings: Mapping[str, str]) -> list[Observati
     def usual(columns: Spellings) -> dict[str, Sequence[str]]:
         return {name: words for name, words in columns.items() if name not in headings and name not in taken}
 
-    table = _with_rows(read_table(path, usual(_REQUIRED) | dict.fromkeys(headings.values(), ()), usual(_OPTIONAL)))
+    required = usual(_REQUIRED) | dict.fromkeys(headings.values(), ())
+    try:
+        table = _with_rows(read_table(path, required, usual(_OPTIONAL)))
+    except InputError as error:
+        if not error.problem.startswith("has no column"):
+            raise
+        cure = "Head the columns gravimeter, station, g and u, or give their headings as in `columns: {g: HEADING}`."
+        raise InputError(path, error.problem, cure, error.line) from None
     if missing := [name for name in _REQUIRED if column[name] not in table]:
         raise InputError(path, f"has no column for '{missing[0]}'", "Name it under `columns`.")
 
@@ -89,13 +96,16 @@ def read_observations(path: Path, headings: Mapping[str, str]) -> list[Observati
         values = quantity(table, column[name], units, allow_blank=True)
         return [blank if np.isnan(value) else value for value in values.tolist()]
 
+    gravimeters, stations = _names(table, column["gravimeter"]), _names(table, column["station"])
+    needs_times |= len({(a.casefold(), b.casefold()) for a, b in zip(gravimeters, stations, strict=True)}) < len(table)
+
     def times(name: str) -> list:
-        return list(table.times(column[name], "UTC")) if column[name] in table else [None] * len(table)
+        return list(table.times(column[name], "UTC")) if needs_times and column[name] in table else [None] * len(table)
 
     rows = zip(
         table.lines,
-        _names(table, column["gravimeter"]),
-        _names(table, column["station"]),
+        gravimeters,
+        stations,
         quantity(table, column["g"], GRAVITY).tolist(),
         quantity(table, column["u"], GRAVITY).tolist(),
         optional("height", LENGTH, None),
@@ -174,8 +184,10 @@ def _with_rows(table: Table) -> Table:
 
 def _names(table: Table, column: str) -> list[str]:
     names = table.text(column)
-    if "" in names:
-        raise InputError(table.name, f"column '{column}' is empty", "Fill in the name.", table.lines[names.index("")])
+    for line, name in zip(table.lines, names, strict=True):
+        if not name or not name.isprintable():
+            problem = f"holds control characters: {name[:40]!r}" if name else "is empty"
+            raise InputError(table.name, f"column '{column}' {problem}", "Type in the name.", line)
     return names
 
 

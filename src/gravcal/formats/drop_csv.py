@@ -8,7 +8,8 @@ import numpy as np
 from gravcal.arrays import Floats, Ints, Times
 from gravcal.errors import InputError
 from gravcal.formats.microg_drops import counts
-from gravcal.formats.table import Table, read_table
+from gravcal.formats.source import read_text
+from gravcal.formats.table import Table, find_header, parse_table
 from gravcal.formats.units import DURATION, LENGTH, PRESSURE, quantity, spelled
 
 _REQUIRED = {"time": spelled(DURATION, "time", "t", "times")}
@@ -35,7 +36,11 @@ class DropTable:
 
 
 def read_drop_csv(path: Path) -> DropTable:
-    table = read_table(path, _REQUIRED, _OPTIONAL)
+    text = read_text(path)
+    if find_header(text, _REQUIRED) is None:
+        cure = "Give a NAME.project.txt, or a CSV that starts with the line: time,distance"
+        raise InputError(path, "is neither a Micro-g project nor a table with a column 'time'", cure)
+    table = parse_table(text, str(path), _REQUIRED, _OPTIONAL)
     if "distance" not in table and "fringe" not in table:
         cure = "Add a column 'distance' (in m, or with a unit as in 'distance (nm)') or 'fringe'."
         raise InputError(path, "has times but no distances", cure)

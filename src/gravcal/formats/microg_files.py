@@ -27,7 +27,7 @@ class ProjectFiles:
 
 
 def is_project(path: Path) -> bool:
-    return bool(_PROJECT_MARK.search(read_text(path)[:2000]))
+    return is_named_as_project(path) or bool(_PROJECT_MARK.search(read_text(path)[:2000]))
 
 
 def is_named_as_project(path: Path) -> bool:

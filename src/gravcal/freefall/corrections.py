@@ -48,7 +48,7 @@ def drop_corrections(survey: Survey, effective_depth_m: float) -> tuple[dict[str
         found["tide"] = earth_tide_ugal(survey.time, site, groups)
         if groups is None:
             warnings.append("There are no tidal wave groups, so the tide is that of an Earth without oceans.")
-        if project and project.ocean_loading:
+        if project and project.ocean_loading and settings.loading != "none":
             loading = vendor_loading_ugal if settings.loading == "vendor" else ocean_loading_ugal
             found["loading"] = loading(survey.time, site, project.ocean_loading)
     else:

@@ -9,7 +9,7 @@ import xarray as xr
 from gravcal.arrays import Floats
 from gravcal.estimation.spectrum import OVERSAMPLING, Spectrum
 from gravcal.freefall.corrections import result_depth_m
-from gravcal.freefall.fitting import motion_of
+from gravcal.freefall.fitting import light_time_effect_ugal, motion_of
 from gravcal.freefall.means import pooled_scatter
 from gravcal.freefall.motion import DropFit, search_band_hz
 from gravcal.freefall.outcome import Outcome, budget_ugal, effective_depth_m
@@ -45,6 +45,9 @@ def drops_dataset(survey: Survey, plain: Outcome, final: Outcome, warnings: list
     variables = _result(survey, final, budget) | _sets(survey, final) | _drops(survey, final)
     if survey.points is not None:
         variables |= _residuals(survey, plain, final)
+    if survey.points is not None and survey.settings.light_time:
+        effect = light_time_effect_ugal(survey, _pairs(plain, final)[0][0])
+        variables["light_time_effect"] = _ugal((), effect, "change of gravity by the correction for light time")
     if final is not plain:
         variables |= _search(survey, plain, final)
     labels = {"component_name": variable("component", list(budget), "source of uncertainty")}
@@ -64,7 +67,8 @@ def drops_dataset(survey: Survey, plain: Outcome, final: Outcome, warnings: list
 
 
 def _summary(dataset: xr.Dataset) -> str:
-    place = f"{float(dataset['effective_depth']):.4f} m below the distances' zero"
+    depth_m = float(dataset["effective_depth"])
+    place = f"at {abs(depth_m):.4f} m {'above' if depth_m < 0 else 'below'} the zero of the distances"
     if "height" in dataset:
         place = f"at {float(dataset['height']):.4f} m"
     return (

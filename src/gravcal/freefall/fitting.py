@@ -9,6 +9,7 @@ from gravcal.errors import ConfigError, InputError
 from gravcal.estimation.least_squares import SingularError
 from gravcal.freefall.laser import is_sound
 from gravcal.freefall.motion import (
+    SPEED_OF_LIGHT_M_PER_S,
     UGAL_PER_M_S2,
     DropFit,
     Motion,
@@ -75,6 +76,14 @@ def _fit(survey: Survey, motion: Motion, index: int, recorded_s: Floats, distanc
     except SingularError:
         return None
     return fit if top_s is None else measured_from(fit, fit.time_s[0] + top_s - recorded_s[0], motion)
+
+
+def light_time_effect_ugal(survey: Survey, drop: DropFit) -> float:
+    """How much the correction of the times has changed the fitted gravity of a drop."""
+    motion = motion_of(survey)
+    distance_m = motion.design(drop.time_s)[:, :3] @ drop.parameters
+    recorded_s = drop.time_s - distance_m / SPEED_OF_LIGHT_M_PER_S
+    return drop.gravity_ugal - fit_drop(recorded_s, distance_m, motion).gravity_ugal
 
 
 def searched_fits(survey: Survey, plain: Fits) -> Fits:

@@ -58,6 +58,11 @@ def survey_from_project(path: Path, given: DropSettings) -> Survey:
         points = None
         lock = [str(number % 2) if "Red Lock" in project.wavelengths_nm else "" for number in drops.set_number[used]]
 
+    if "Red Lock" in project.wavelengths_nm and len(set(lock)) == 1:
+        warnings.append(
+            "All sets have one laser lock. An A10's g is the mean of both, and one alone may be 20 µGal off."
+        )
+
     pressure_hpa = of_vendor(vendor.pressure_hpa) if vendor and not (raw and given.barometer) else None
     if pressure_hpa is None or not np.all((pressure_hpa > 300) & (pressure_hpa < 1300)):
         readings = raw.barometer[used] if raw else np.full(len(rows), np.nan)
@@ -89,10 +94,12 @@ def _with_project_values(given: DropSettings, project: Project) -> DropSettings:
     )
     # With another first fringe alone, the fit still ends where the project's does.
     fringes = project.first_fringe + project.fringes - (given.first_fringe or project.first_fringe)
+    if given.fringes is None and fringes < 1:
+        raise ConfigError(f"{project.path}: `first_fringe` lies beyond the project's last fringe. Set `fringes` too.")
     return completed(
         given,
         **{key: getattr(project, key) for key in shared},
-        fringes=fringes or -1,
+        fringes=fringes,
         diffraction_ugal=project.corrections_ugal.get("diffraction"),
         self_attraction_ugal=project.corrections_ugal.get("self_attraction"),
     )

@@ -104,7 +104,11 @@ def remove_vibrations(plain: DropFit, motion: Motion, settings: DropSettings) ->
 
 def search_band_hz(time_s: Floats, settings: DropSettings) -> tuple[float, float]:
     low_hz = settings.min_frequency_hz or 1 / float(time_s[-1] - time_s[0])
-    return min(low_hz, settings.max_frequency_hz), settings.max_frequency_hz
+    high_hz, steps_s = settings.max_frequency_hz, np.diff(time_s)
+    # Only uneven times tell a wave beyond the Nyquist frequency from its aliases.
+    if np.ptp(steps_s) < 1e-3 * steps_s[0]:
+        high_hz = min(high_hz, 0.5 / float(steps_s[0]))
+    return min(low_hz, high_hz), high_hz
 
 
 def average_drop(drops: list[DropFit], motion: Motion) -> DropFit:

@@ -76,9 +76,10 @@ class DropSettings(Settings):
     wave_groups: FilePath | None = None
     """CSV of tidal wave groups: start and stop (cycles a day), factor, phase (degrees). For a CSV of drops the default
     is the body tide of an Earth without oceans."""
-    loading: Literal["vendor", "harmonic"] = "vendor"
+    loading: Literal["vendor", "harmonic", "none"] = "vendor"
     """How the project's table of ocean loading is summed. `vendor` follows the g program, which takes the true
-    longitudes of Moon and Sun; `harmonic` takes the mean ones and adds the nodal terms, as tidal theory has it."""
+    longitudes of Moon and Sun; `harmonic` takes the mean ones and adds the nodal terms, as tidal theory has it.
+    `none` is for observed wave groups, which hold the loading already."""
     tide_ugal: float | None = None
     """A tide correction to add to every drop, in place of the computed Earth tide and ocean loading."""
     pole_arcsec: tuple[float, float] | None = None

@@ -7,148 +7,25 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from gravcal.report.blocks import Block, Chart, Paragraph, Section, Table
+from gravcal.report.blocks import Block, Chart, Paragraph, Section
+from gravcal.report.comparison_tables import (
+    gradient_table,
+    observation_table,
+    overview,
+    result_tables,
+    solution_tables,
+    statuses,
+)
 
 
 def comparison_section(name: str, dataset: xr.Dataset) -> Section:
     stem = f"comparison-{name}"
     answer: list[Block] = [Paragraph(overview(dataset)), _doe_chart(stem, dataset), *result_tables(stem, dataset)]
     details: list[Block] = [*solution_tables(stem, dataset), _difference_chart(stem, dataset)]
-    details.append(_observation_table(stem, dataset))
+    details.append(observation_table(stem, dataset))
     if "gradient_a" in dataset:
-        details.append(_gradient_table(stem, dataset))
+        details.append(gradient_table(stem, dataset))
     return Section(f"Comparison: {name}", answer, json.loads(dataset.attrs["warnings"]), details)
-
-
-def overview(dataset: xr.Dataset) -> str:
-    text = f"{dataset.attrs['summary']}. The constraint is {dataset.attrs['constraint']}."
-    if not int(dataset["degrees_of_freedom"]):
-        return text
-    return (
-        f"{text} χ² = {float(dataset['chi_square']):.4g} with {int(dataset['degrees_of_freedom'])} degrees of freedom; "
-        f"the chance of a larger one is {float(dataset['chi_square_probability']):.4g}. Uncertainties a priori follow "
-        f"from the declared ones; a posteriori they are scaled by the scatter, "
-        f"here by {float(dataset['unit_sigma']):.3g}."
-    )
-
-
-def _rows(*columns: Sequence | np.ndarray | xr.DataArray) -> list[tuple]:
-    return list(zip(*(np.asarray(column).tolist() for column in columns), strict=True))
-
-
-def _with_expanded(dataset: xr.Dataset, label: str, name: str) -> list[tuple]:
-    before, after = (2 * dataset[f"{name}_sigma_a_{kind}"] for kind in ("priori", "posteriori"))
-    return _rows(dataset[label], dataset[name], after, before)
-
-
-def result_tables(stem: str, dataset: xr.Dataset) -> list[Table]:
-    expanded = ["U a posteriori", "U a priori"]
-    height = f" at {float(dataset['height']):g} m" if "height" in dataset else ""
-    more = _rows(2 * dataset["gravimeter_sigma"], dataset["constraint_weight"])
-    gravimeters = [
-        (*row, *rest) for row, rest in zip(_with_expanded(dataset, "gravimeter_name", "doe"), more, strict=True)
-    ]
-    tables = [
-        Table(
-            f"{stem}-doe",
-            "Degrees of equivalence in µGal, with expanded uncertainties (k = 2)",
-            ["Gravimeter", "DoE", *expanded, "U of one measurement", "Weight"],
-            gravimeters,
-            ["", "+.2f", ".2f", ".2f", ".2f", ".3f"],
-        ),
-        Table(
-            f"{stem}-reference-values",
-            f"Reference values{height} in µGal, with expanded uncertainties (k = 2)",
-            ["Station", "Reference value", *expanded],
-            _with_expanded(dataset, "station_name", "reference_value"),
-            ["", ".2f", ".2f", ".2f"],
-        ),
-    ]
-    if "excluded_doe" in dataset:
-        caption = "Gravimeters that were left out, against the same reference values, in µGal (k = 2)"
-        rows = _with_expanded(dataset, "excluded_name", "excluded_doe")
-        tables.append(
-            Table(f"{stem}-excluded", caption, ["Gravimeter", "DoE", *expanded], rows, ["", "+.2f", ".2f", ".2f"])
-        )
-    return tables
-
-
-def solution_tables(stem: str, dataset: xr.Dataset) -> list[Table]:
-    if "solution" not in dataset.dims:
-        return []
-    steps = _rows(
-        *(
-            dataset[f"solution_{key}"]
-            for key in ("name", "baseline", "mean_step", "largest_step", "outliers", "incompatible")
-        )
-    )
-    steps[0] = (steps[0][0], "", "", "", *steps[0][4:])
-    names = dataset["solution_name"].values.tolist()
-    return [
-        Table(
-            f"{stem}-steps",
-            "Change of the reference values from one named solution to the next, in µGal. KC: key gravimeters in the "
-            "constraint; ALL: every gravimeter; n: equal weights; w: weighted; h: harmonised; o: outliers removed",
-            ["Solution", "Against", "Mean change", "Largest change", "Outliers removed", "Incompatible"],
-            steps,
-            ["", "", "+.2f", "+.2f", "d", "d"],
-        ),
-        *(
-            Table(
-                f"{stem}-solutions-{label}s",
-                f"{what} of the named solutions, in µGal",
-                [label.capitalize(), *names],
-                _rows(dataset[f"{label}_name"], *dataset[f"solution_{key}"].values),
-                ["", *[form] * len(names)],
-                folded=True,
-            )
-            for label, key, what, form in (
-                ("station", "reference_value", "Reference values", ".2f"),
-                ("gravimeter", "doe", "Degrees of equivalence", "+.2f"),
-            )
-        ),
-    ]
-
-
-def _statuses(dataset: xr.Dataset) -> np.ndarray:
-    status = dataset["observation_status"]
-    return np.array(status.attrs["flag_meanings"].split())[status.values]
-
-
-def _observation_table(stem: str, dataset: xr.Dataset) -> Table:
-    corrections = [str(key) for key in dataset.data_vars if str(key).startswith("correction_")]
-    return Table(
-        f"{stem}-observations",
-        "Observations in µGal. g holds the corrections listed. A compatibility index beyond ±1 is inconsistent at 95 %",
-        [
-            *("Gravimeter", "Station", "g", "U (k = 2)", "g − reference", "Compatibility", "Status"),
-            *(dataset[key].attrs["long_name"].capitalize() for key in corrections),
-        ],
-        _rows(
-            *(dataset[f"observation_{key}"] for key in ("gravimeter", "station", "gravity")),
-            2 * dataset["observation_sigma"],
-            dataset["difference"],
-            dataset["compatibility"],
-            _statuses(dataset),
-            *(dataset[key] for key in corrections),
-        ),
-        ["", "", ".2f", ".2f", "+.2f", "+.2f", "", *["+.2f"] * len(corrections)],
-        folded=True,
-    )
-
-
-def _gradient_table(stem: str, dataset: xr.Dataset) -> Table:
-    return Table(
-        f"{stem}-gradients",
-        "Gradients, g(z) = a z² + b z + c, in µGal and m",
-        ["Station", "a", "σ of a", "b", "σ of b", "Covariance"],
-        _rows(
-            dataset["station_name"],
-            *(dataset[f"gradient_{key}"] for key in ("a", "a_sigma", "b", "b_sigma", "covariance")),
-        ),
-        ["", *[".2f"] * 5],
-        folded=True,
-    )
 
 
 def _axes_by_gravimeter(names: Sequence[str], quantity: str) -> Figure:
@@ -180,7 +57,7 @@ def _doe_chart(stem: str, dataset: xr.Dataset) -> Chart:
         (place >= len(kept), "X", "C3", "left out"),
     ):
         if chosen.any():
-            axes.plot(place[chosen], value[chosen], marker, mfc=face, mec="black", label=label, zorder=3)
+            axes.plot(place[chosen], value[chosen], marker, mfc=face, mec="black", mew=0.6, ms=8, label=label, zorder=3)
     figure.legend(loc="outside upper center", ncols=5, frameon=False)
     return Chart(f"{stem}-doe-chart", "Degrees of equivalence, with expanded uncertainties (k = 2)", figure)
 
@@ -193,7 +70,7 @@ def _difference_chart(stem: str, dataset: xr.Dataset) -> Chart:
     for index, name in enumerate(names):
         place[owners == name] = index + np.linspace(-0.4, 0.4, np.sum(owners == name) + 2)[1:-1]
     for status, colour in (("used", "C0"), ("excluded", "C3"), ("outlier", "C1")):
-        if (chosen := _statuses(dataset) == status).any():
+        if (chosen := statuses(dataset) == status).any():
             difference, sigma = dataset["difference"].values[chosen], dataset["observation_sigma"].values[chosen]
             figure.axes[0].errorbar(place[chosen], difference, 2 * sigma, fmt="o", color=colour, lw=1, label=status)
     figure.legend(loc="outside upper center", ncols=3, frameon=False)

@@ -6,9 +6,16 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from gravcal.report.blocks import Block, Cell, Chart, Paragraph, Section, Table
+from gravcal.report.blocks import Block, Chart, Paragraph, Section
+from gravcal.report.freefall_tables import (
+    budget_table,
+    correction_tables,
+    overview,
+    result_table,
+    set_table,
+    wave_tables,
+)
 
-_WAVES_LISTED = 50
 _ENVELOPE_BINS = 700
 
 
@@ -22,110 +29,6 @@ def drops_section(name: str, dataset: xr.Dataset) -> Section:
     details += [*wave_tables(stem, dataset), *correction_tables(stem, dataset), budget_table(stem, dataset)]
     answer: list[Block] = [Paragraph(overview(dataset)), result_table(stem, dataset)]
     return Section(f"Free fall: {name}", answer, json.loads(dataset.attrs["warnings"]), details)
-
-
-def overview(dataset: xr.Dataset) -> str:
-    who = f"{dataset.attrs['gravimeter']} on {dataset.attrs['station']}: " if "station" in dataset.attrs else ""
-    method = {
-        "plain": "There was no search for vibrations.",
-        "spectral": f"The search removed {dataset.sizes.get('wave', 0)} waves.",
-        "average": f"The search removed {dataset.sizes.get('wave', 0)} waves from the sets' averaged drops.",
-    }
-    return f"{who}{dataset.attrs['summary']}. {method[dataset.attrs['method']]}"
-
-
-def result_table(stem: str, dataset: xr.Dataset) -> Table:
-    labels = {
-        "gravity": "Gravity",
-        "gravity_sigma": "Standard uncertainty",
-        "gravity_precision": "Its statistical part",
-        "height": "Height of the result",
-        "effective_height": "Effective height",
-        "set_scatter": "Scatter of the sets",
-        "lock_separation": "Red and blue lock apart",
-        "plain_gravity": "Gravity without the search",
-        "drop_scatter": "Scatter of the drops",
-        "plain_drop_scatter": "Scatter of the drops without the search",
-        "vendor_gravity": "Gravity in the project's report",
-        "vendor_height": "Height in the project's report",
-    }
-    if dataset.sizes["set"] == 1:
-        del labels["set_scatter"]
-    if dataset.attrs["method"] == "average":
-        del labels["plain_drop_scatter"]
-    rows = [
-        (label, *((100 * value, "cm") if dataset[key].attrs["units"] == "m" else (value, "µGal")))
-        for key, label in labels.items()
-        if key in dataset and np.isfinite(value := float(dataset[key]))
-    ]
-    return Table(f"{stem}-result", "Result", ["Quantity", "Value", "Unit"], rows, ["", ".2f", ""])
-
-
-def set_table(stem: str, dataset: xr.Dataset) -> Table:
-    columns = {
-        "set_number": ("Set", "d"),
-        "set_gravity": ("Gravity", ".2f"),
-        "set_gravity_sigma": ("Standard error", ".2f"),
-        "set_drop_scatter": ("Drop scatter", ".1f"),
-        "set_accepted": ("Accepted", "d"),
-        "set_rejected": ("Rejected", "d"),
-        "set_vendor_gravity": ("Vendor's gravity", ".2f"),
-    }
-    return _table_of(f"{stem}-sets", "Sets, in µGal", dataset, columns, folded=True)
-
-
-def _table_of(name: str, caption: str, dataset: xr.Dataset, columns: dict[str, tuple[str, str]], folded: bool) -> Table:
-    keys = [key for key in columns if key in dataset]
-    rows = list(zip(*(dataset[key].values.tolist() for key in keys), strict=True))
-    return Table(name, caption, [columns[key][0] for key in keys], rows, [columns[key][1] for key in keys], folded)
-
-
-def wave_tables(stem: str, dataset: xr.Dataset) -> list[Table]:
-    """Every wave if they are few, otherwise the frequencies that recur."""
-    if "wave" not in dataset.dims:
-        return []
-    if dataset.sizes["wave"] <= _WAVES_LISTED and dataset.sizes["drop"] <= _WAVES_LISTED:
-        columns = {
-            "wave_set": ("Set", "d"),
-            "wave_drop": ("Drop", "d"),
-            "wave_frequency": ("Frequency (Hz)", ".2f"),
-            "wave_frequency_sigma": ("σ (Hz)", ".2f"),
-            "wave_cosine": ("Cosine (nm)", "+.2f"),
-            "wave_sine": ("Sine (nm)", "+.2f"),
-            "wave_ratio": ("F", ".3g"),
-        }
-        return [_table_of(f"{stem}-waves", "Waves removed", dataset, columns, folded=False)]
-    frequency = dataset["wave_frequency"].values
-    amplitude = np.hypot(dataset["wave_cosine"].values, dataset["wave_sine"].values)
-    # Waves within half a cycle a drop of the densest frequency are taken as one vibration.
-    reach_hz = 0.5 / float(dataset["point_time"][-1])
-    rows: list[list[Cell]] = []
-    while len(frequency) and len(rows) < 8:
-        ordered = np.sort(frequency)
-        neighbours = np.searchsorted(ordered, ordered + reach_hz) - np.searchsorted(ordered, ordered - reach_hz)
-        near = np.abs(frequency - ordered[np.argmax(neighbours)]) <= reach_hz
-        rows.append([float(np.median(frequency[near])), float(np.median(amplitude[near])), int(near.sum())])
-        frequency, amplitude = frequency[~near], amplitude[~near]
-    headings = ["Frequency (Hz)", "Median amplitude (nm)", "Times found"]
-    return [Table(f"{stem}-waves", "The waves found most often", headings, rows, [".1f", ".2f", "d"])]
-
-
-def correction_tables(stem: str, dataset: xr.Dataset) -> list[Table]:
-    accepted = dataset["drop_accepted"].values == 1
-    rows = [
-        (label[0].upper() + label[1:], float(values.values[accepted].mean()))
-        for key, values in dataset.data_vars.items()
-        if str(key).startswith("correction_") and (label := values.attrs["long_name"].removeprefix("correction for "))
-    ]
-    caption = "Mean corrections, added to the fitted acceleration"
-    return [Table(f"{stem}-corrections", caption, ["Correction", "µGal"], rows, ["", "+.2f"])] if rows else []
-
-
-def budget_table(stem: str, dataset: xr.Dataset) -> Table:
-    lines = zip(dataset["component_name"].values.tolist(), dataset["budget"].values.tolist(), strict=True)
-    rows = [(name.capitalize(), value) for name, value in sorted(lines, key=lambda line: -line[1]) if value]
-    rows.append(("Root sum of squares", float(dataset["gravity_sigma"])))
-    return Table(f"{stem}-budget", "Uncertainty budget (k = 1)", ["Source", "µGal"], rows, ["", ".2f"])
 
 
 def _series_chart(stem: str, dataset: xr.Dataset) -> Chart:
@@ -153,6 +56,8 @@ def _series_chart(stem: str, dataset: xr.Dataset) -> Chart:
     sets.set_xlabel(label)
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
     caption = "Drops, and sets with their standard errors. Drops beyond the scale are drawn at its edge"
+    if np.isfinite(dataset["lock_separation"]):
+        caption += ". The sets alternate between the laser's two locks, and the result lies midway"
     return Chart(f"{stem}-series", caption, figure)
 
 
