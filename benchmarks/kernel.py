@@ -20,9 +20,9 @@ from threadpoolctl import threadpool_limits
 from gravcal.arrays import Floats
 from gravcal.compiled import compiled
 from gravcal.forces.gravity_field import GravityField, read_gravity_field
-from gravcal.forces.harmonics.lanes import LANES, filled, load, multiply_add, store
 from gravcal.formats.builtin import builtin_path
 from gravcal.formats.stokes import term_count
+from gravcal.lanes import LANES, filled, load, multiply_add, store
 
 MULTIPLICATIONS_PER_TERM = 9
 CHAINS = 6

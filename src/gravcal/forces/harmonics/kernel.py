@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gravcal.arrays import Floats, Ints
 from gravcal.compiled import compiled
-from gravcal.forces.harmonics.lanes import (
+from gravcal.lanes import (
     LANES,
     filled,
     load,

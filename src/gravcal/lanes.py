@@ -1,4 +1,4 @@
-"""A SIMD vector for numba, one point to a lane.
+"""A SIMD vector for numba.
 
 A loop over points, vectorised by the compiler, keeps its running sums in memory. With this type they stay in
 registers, and every lane does the same arithmetic, so a point's result does not depend on its neighbours.
@@ -84,6 +84,12 @@ def filled(_: Any, like: Any, value: Any) -> Any:
 
 
 @intrinsic
+def repeated(_: Any, value: Any) -> Any:
+    """A float64 in every lane."""
+    return _Vector(types.float64)(types.float64), lambda context, builder, signature, args: _repeated(builder, args[0])
+
+
+@intrinsic
 def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a × b + c, fused where the CPU can."""
 
@@ -93,6 +99,20 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
     return a(a, a, a), generate
+
+
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    """The sum of the lanes, always added in the same order."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        rest = args[0]
+        while (half := rest.type.count // 2) > 0:
+            picks = (ir.Constant(ir.VectorType(ir.IntType(32), half), list(range(k, k + half))) for k in (0, half))
+            rest = builder.fadd(*(builder.shuffle_vector(rest, rest, pick) for pick in picks))
+        return builder.extract_element(rest, ir.IntType(32)(0))
+
+    return vector.dtype(vector), generate
 
 
 @intrinsic
@@ -131,5 +151,6 @@ def _define_operator(function: Any, instruction: str) -> None:
         return implementation if isinstance(a, _Vector) and a == b else None
 
 
+_define_operator(operator.add, "fadd")
 _define_operator(operator.mul, "fmul")
 _define_operator(operator.sub, "fsub")
