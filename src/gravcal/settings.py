@@ -16,12 +16,12 @@ def _from_config_folder(path: Path, info: ValidationInfo) -> Path:
     return Path(os.path.abspath(Path(folder) / os.path.expanduser(path)))
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | Path) else value
 
 
 FilePath = Annotated[Path, AfterValidator(_from_config_folder)]
 """One file or folder. A relative path starts at the config's folder."""
 
-FilePatterns = Annotated[list[FilePath], BeforeValidator(_as_list, json_schema_input_type=str | list[str])]
+FilePatterns = Annotated[list[FilePath], BeforeValidator(as_list, json_schema_input_type=str | list[str])]
 """A file, a folder, a glob, or a list of them."""

@@ -1,9 +1,7 @@
-"""NetCDF conventions, atomic writes and provenance."""
+"""NetCDF conventions and provenance."""
 
 import json
-import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +9,8 @@ import numpy as np
 import xarray as xr
 
 from gravcal import __version__
-from gravcal.errors import GravcalError, InputError
+from gravcal.atomic import atomic_path
+from gravcal.errors import InputError
 
 FORMAT_VERSION = 1
 AXES = ("x", "y", "z")
@@ -39,31 +38,6 @@ def flag_variable(dims: str | tuple[str, ...], values: Any, long_name: str, mean
 
 def axis_labels() -> dict[str, xr.Variable]:
     return {"axis_name": variable("axis", list(AXES), "axis of the frame")}
-
-
-@contextmanager
-def atomic_path(path: Path) -> Iterator[Path]:
-    """A hidden path to write to, which takes the place of `path` only once it is whole."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield partial
-        os.replace(partial, path)
-    # netCDF4 reports a full disk as a RuntimeError.
-    except (OSError, RuntimeError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise GravcalError(
-            f"{path}: could not be written ({reason}). Check the free space and your right to write there, "
-            "then run again."
-        ) from error
-    finally:
-        if partial.exists():
-            partial.unlink()
-
-
-def write_text(path: Path, text: str) -> None:
-    with atomic_path(path) as partial:
-        partial.write_text(text, encoding="utf-8", newline="")
 
 
 def write_result(dataset: xr.Dataset, path: str | Path, provenance: Mapping[str, Any] | None = None) -> None:
@@ -122,3 +96,17 @@ def load_result(path: str | Path) -> xr.Dataset:
     """Read a stored result whole, and close its file."""
     with open_result(path) as dataset:
         return dataset.load()
+
+
+def joined(parts: Sequence[xr.Dataset]) -> xr.Dataset:
+    """The months of one stage as one Dataset."""
+    if len(parts) == 1:
+        return parts[0]
+    dimension = "window" if "window" in parts[0].dims else "time"
+    return xr.concat(parts, dimension, data_vars="minimal", coords="minimal", compat="override", join="exact")
+
+
+def between(dataset: xr.Dataset, start: np.datetime64, end: np.datetime64) -> xr.Dataset:
+    """The epochs with start <= time < end."""
+    first, stop = np.searchsorted(dataset["time"].values, np.array([start, end], "datetime64[ns]"))
+    return dataset.isel(time=slice(first, stop))

@@ -2,6 +2,7 @@
 
 from functools import cache
 from pathlib import Path
+from typing import overload
 
 import astropy_iers_data
 import numpy as np
@@ -18,7 +19,11 @@ _SCALE_MINUS_GPS_S = {"GPS": 0.0, "GAL": 0.0, "QZS": 0.0, "BDT": -14.0, "TAI": T
 TIME_SCALES = (*_SCALE_MINUS_GPS_S, "UTC")
 
 
-def duration(seconds: float | Floats) -> np.ndarray:
+@overload
+def duration(seconds: float) -> np.timedelta64: ...
+@overload
+def duration(seconds: Floats) -> np.ndarray: ...
+def duration(seconds: float | Floats) -> np.timedelta64 | np.ndarray:
     """Seconds as timedelta64[ns]. The whole seconds are split off first, to keep every digit of the fraction."""
     whole = np.floor(seconds)
     nanoseconds = whole.astype(np.int64) * 1_000_000_000 + np.rint((seconds - whole) * 1e9).astype(np.int64)

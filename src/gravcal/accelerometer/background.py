@@ -1,0 +1,13 @@
+"""Background: every gravitational force but the gravity model."""
+
+import xarray as xr
+
+from gravcal.accelerometer.along_orbit import force_series, known_states
+from gravcal.forces.background import background_accelerations
+from gravcal.forces.settings import ForceSettings
+
+
+def background(ingested: xr.Dataset, settings: ForceSettings = ForceSettings()) -> xr.Dataset:
+    known, time, position, velocity = known_states(ingested)
+    forces = background_accelerations(time, position, velocity, settings)
+    return force_series(ingested, known, forces, "Acceleration by tides, third bodies and relativity")

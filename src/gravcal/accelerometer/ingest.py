@@ -1,0 +1,88 @@
+"""Ingest: orbit and attitude on one regular grid, in the GCRF and GPS time."""
+
+import numpy as np
+import xarray as xr
+
+from gravcal.accelerometer.attitude import interpolate_attitude
+from gravcal.accelerometer.gridding import move_onto_grid, nearest_samples, screen_and_bridge, velocity_of
+from gravcal.accelerometer.series import (
+    ELEMENT_OF,
+    AttitudeStatus,
+    Grid,
+    OrbitStatus,
+    series,
+    status_variable,
+    vector_variable,
+    vectors,
+)
+from gravcal.accelerometer.settings import IngestSettings
+from gravcal.arrays import Floats, Times
+from gravcal.earth.rotation import gcrf_to_itrf, rotate_back
+from gravcal.earth.timescales import SECOND, duration
+from gravcal.store import variable
+
+_ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
+
+
+def valid_records(dataset: xr.Dataset, name: str) -> tuple[Times, Floats]:
+    valid = dataset["valid"].values.astype(bool)
+    return dataset["time"].values[valid], vectors(dataset, name)[valid]
+
+
+def inertial_positions(orbit: xr.Dataset) -> tuple[Times, Floats]:
+    time, position = valid_records(orbit, "position")
+    if len(time) and orbit.attrs["frame"] == "ITRF":
+        position = rotate_back(gcrf_to_itrf(time), position)
+    return time, position
+
+
+def typical_interval_s(time: Times, default: float) -> float:
+    return round(float(np.median(np.diff(time) / SECOND)), 3) if len(time) > 1 else default
+
+
+def _covariance_on_grid(source: xr.Dataset, epochs: Times, reach_s: float) -> Floats:
+    time, elements = valid_records(source, "covariance")
+    index, near = nearest_samples(time, epochs, reach_s)
+    matrices = elements[index[near]][:, ELEMENT_OF]
+    if near.any() and source.attrs["frame"] == "ITRF":
+        rotation = gcrf_to_itrf(epochs[near])
+        matrices = rotation.transpose(0, 2, 1) @ matrices @ rotation
+    result = np.full((len(epochs), 6), np.nan)
+    result[near] = matrices[:, _ROWS, _COLUMNS]
+    return result
+
+
+def ingest(
+    orbit: xr.Dataset,
+    attitude: xr.Dataset,
+    settings: IngestSettings = IngestSettings(),
+    *,
+    covariance: xr.Dataset | None = None,
+    grid: Grid | None = None,
+    span: tuple[np.datetime64, np.datetime64] | None = None,
+) -> xr.Dataset:
+    """Take Datasets from the readers. The grid covers `span`, by default that of the orbit."""
+    time, position = inertial_positions(orbit)
+    interval_s = typical_interval_s(time, 10.0)
+    grid = grid or Grid(settings.step_s or interval_s * np.ceil(10 / interval_s))
+    half_interval = duration(interval_s / 2)
+    epochs = grid.epochs(*(span or (time[0] - half_interval, time[-1] + half_interval)))
+
+    gridded = move_onto_grid(time, position, epochs, interval_s)
+    position, orbit_status = screen_and_bridge(gridded, grid.step_s, settings.max_orbit_gap_s)
+    quaternion, attitude_status = interpolate_attitude(
+        *valid_records(attitude, "quaternion"), epochs, settings.max_attitude_gap_s
+    )
+    variables = {
+        "position": vector_variable(position, "position, observed or bridged", "m"),
+        "velocity": vector_variable(velocity_of(position, grid.step_s), "velocity from the positions", "m s-1"),
+        "quaternion": variable(("component", "time"), quaternion.T, "satellite frame to GCRF, scalar first", "1"),
+        "orbit_status": status_variable(orbit_status, "origin of the position", OrbitStatus),
+        "attitude_status": status_variable(attitude_status, "origin of the attitude", AttitudeStatus),
+    }
+    if covariance is not None:
+        elements = _covariance_on_grid(covariance, epochs, interval_s / 2)
+        variables["covariance"] = variable(
+            ("element", "time"), elements.T, "covariance of the position: xx yy zz xy xz yz", "m2"
+        )
+    return series(epochs, variables, "Orbit and attitude on the grid", "GCRF", **grid.attrs())

@@ -1,0 +1,1 @@
+"""The long term: from many windows to one calibration."""

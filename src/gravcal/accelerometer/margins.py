@@ -1,0 +1,7 @@
+"""How far the stages read beyond the epochs that they give, which the workflow must know too."""
+
+# Room for the longest gap that can be bridged, and for the screening beside it.
+INGEST_MARGIN_S = 3000.0
+# A day's arc reaches into its neighbours, so that its first and last epochs are tested like any other.
+DAY_MARGIN_S = 660.0
+LONGEST_TEMPERATURE_GAP_S = 1800.0

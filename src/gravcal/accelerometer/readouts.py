@@ -1,0 +1,41 @@
+"""Readouts: the accelerometer's series at its own rate, with the temperature beside it."""
+
+from enum import IntEnum
+
+import numpy as np
+import xarray as xr
+
+from gravcal.accelerometer.margins import LONGEST_TEMPERATURE_GAP_S
+from gravcal.accelerometer.series import SATELLITE_FRAME, series, status_variable, vector_variable
+from gravcal.arrays import Floats, Times
+from gravcal.earth.timescales import seconds_since
+from gravcal.store import variable
+
+
+class ReadoutStatus(IntEnum):
+    GOOD = 0
+    FLAGGED = 1
+    NO_TEMPERATURE = 2
+
+
+def _temperature_at(time: Times, temperature: xr.Dataset) -> Floats:
+    valid = temperature["valid"].values.astype(bool)
+    known, wanted = seconds_since(temperature["time"].values[valid]), seconds_since(time)
+    if len(known) < 2:
+        return np.full(len(time), np.nan)
+    values = np.interp(wanted, known, temperature["temperature"].values[valid], left=np.nan, right=np.nan)
+    after = np.clip(np.searchsorted(known, wanted), 1, len(known) - 1)
+    return np.where(known[after] - known[after - 1] <= LONGEST_TEMPERATURE_GAP_S, values, np.nan)
+
+
+def readouts(accelerometer: xr.Dataset, temperature: xr.Dataset | None = None) -> xr.Dataset:
+    time = accelerometer["time"].values
+    status = np.where(accelerometer["valid"].values, ReadoutStatus.GOOD, ReadoutStatus.FLAGGED).astype(np.int8)
+    variables = {"acceleration": vector_variable(accelerometer["acceleration"].values.T, "raw readout")}
+    if temperature is not None:
+        kelvin = _temperature_at(time, temperature)
+        status[np.isnan(kelvin) & (status == ReadoutStatus.GOOD)] = ReadoutStatus.NO_TEMPERATURE
+        variables["temperature"] = variable("time", kelvin, "temperature of the instrument", "K")
+        variables["temperature"].attrs["units_metadata"] = "temperature: on_scale"
+    variables["readout_status"] = status_variable(status, "quality of the readout", ReadoutStatus)
+    return series(time, variables, "Accelerometer readouts", SATELLITE_FRAME)

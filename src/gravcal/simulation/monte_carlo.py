@@ -1,0 +1,92 @@
+"""Calibrate simulated days in memory, through the real stages, and set each window beside the truth."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from gravcal.accelerometer.background import background
+from gravcal.accelerometer.derivative import derivative
+from gravcal.accelerometer.ingest import ingest
+from gravcal.accelerometer.readouts import readouts
+from gravcal.accelerometer.standard import standard
+from gravcal.accelerometer.static import static
+from gravcal.arrays import Floats, Times
+from gravcal.forces.settings import GravityModelSettings
+from gravcal.simulation.flight import FlightDay
+from gravcal.simulation.noise import NoiseSource, draw_gaps, draw_outliers, with_noise
+from gravcal.simulation.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Records:
+    """What the readers would return."""
+
+    orbit: xr.Dataset
+    attitude: xr.Dataset
+    accelerometer: xr.Dataset
+
+
+def _records(time: Times, name: str, dimension: str, values: Floats) -> xr.Dataset:
+    variables = {name: ((dimension, "time"), values.T.copy()), "valid": ("time", np.ones(len(time), bool))}
+    return xr.Dataset(variables, {"time": time}, {"frame": "GCRF"})
+
+
+def observe(scenario: Scenario, days: Sequence[FlightDay], seed: int) -> Records:
+    """One draw of the scenario's position noise, orbit gaps and outliers."""
+
+    def whole(name: str) -> np.ndarray:
+        return np.concatenate([getattr(day, name) for day in days])
+
+    random, time, seconds = np.random.default_rng(seed), whole("time"), whole("acceleration_time")
+    errors = NoiseSource(scenario.position_noise, random).draw(len(time))
+    errors += draw_outliers(random, len(time), scenario.outliers)
+    kept = ~draw_gaps(random, len(time), scenario.orbit_gaps)
+    position = with_noise(whole("position"), whole("velocity"), errors)
+    return Records(
+        _records(time[kept], "position", "axis", position[kept]),
+        _records(whole("attitude_time"), "quaternion", "component", whole("attitude_quaternion")),
+        _records(seconds, "acceleration", "axis", scenario.readouts(seconds, whole("acceleration"))),
+    )
+
+
+def window_inputs(
+    records: Records,
+    model: GravityModelSettings = GravityModelSettings(),
+    covariance: xr.Dataset | None = None,
+    temperature: xr.Dataset | None = None,
+) -> tuple[xr.Dataset, xr.Dataset, xr.Dataset]:
+    """The three Datasets that the windows stage takes."""
+    ingested = ingest(records.orbit, records.attitude, covariance=covariance)
+    etalon = standard(ingested, derivative(ingested), static(ingested, model), background(ingested))
+    return ingested, etalon, readouts(records.accelerometer, temperature)
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Of accepted windows. The six rows are the calibrated mean and the scale of x, y and z."""
+
+    error: Floats
+    sigma: Floats
+    position_rms: Floats
+
+    @classmethod
+    def of(cls, results: Iterable[xr.Dataset], scenario: Scenario) -> "Errors":
+        found = xr.concat(list(results), "window", data_vars="minimal")
+        found = found.isel(window=found["status"].values == 0)
+        scale = np.array(scenario.scale)[:, None]
+        mean = scenario.bias_at(found["window"].values).T + scale * found["mean_readout"].values
+        return cls(
+            np.vstack([found["mean_acceleration"].values - mean, found["scale"].values - scale]),
+            np.vstack([found["mean_acceleration_sigma"].values, found["scale_sigma"].values]),
+            found["position_rms"].values,
+        )
+
+    @property
+    def rms_error(self) -> Floats:
+        return np.sqrt(np.mean(self.error**2, axis=1))
+
+    @property
+    def rms_over_sigma(self) -> Floats:
+        return np.sqrt(np.mean((self.error / self.sigma) ** 2, axis=1))
