@@ -1,0 +1,30 @@
+# A gravcal config. Relative paths start at this file's folder.
+# Only `period` and one satellite are needed. The values in comments are the defaults, or examples.
+
+results: results
+period: {start: 2002-08-01, end: 2002-08-31}   # GPS days, both included
+
+satellites:
+  grace-a:                                     # each entry: a file, a folder, a glob or a list
+    orbit: data/orbits                         # kinematic if you can: SP3, GROOPS, Bernese KIN, GNV1B, CSV
+    attitude: data/l1b                         # SCA1B, GROOPS, CHAMP, CSV; daily archives are read in place
+    accelerometer: data/l1b                    # without it, the run ends at the standard
+    # spacecraft: grace                        # also model drag and radiation pressure
+    # calibrate: model                         # calibrate that model in place of the readouts
+    # published: tn-02                         # draw a published calibration beside ours
+    # prior: {y: {scale: 0.98, scale_sigma: 0.02}}
+    # trend: {breaks: [2002-08-14T09:30]}      # this satellite's own trend settings
+
+# gravity:
+#   model: eigen-6s                            # built in
+#   models: {ggm05s: {file: GGM05S.gfc, max_degree: 180}}
+#   compare: [ggm05s]                          # also run these, and tabulate them side by side
+
+# calibration: {method: joint, revolutions: 3, ar_order: 7}   # or per-axis, as in Bezděk (2010)
+# trend: {bias: polynomial, degree: 1, scale: constant}
+# ingest: {on_corrupt: stop}                   # or skip, which lists the damaged files
+
+# drops:
+#   pier: {project: pier.project.txt}          # raw drops are found beside it
+# comparisons:
+#   campaign: {observations: observations.csv} # columns: gravimeter, station, g, u (µGal)

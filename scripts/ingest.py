@@ -1,0 +1,20 @@
+import json
+
+from gravcal.accelerometer.ingest import ingest
+from gravcal.accelerometer.sanity import find_slips, judge
+from gravcal.accelerometer.series import Grid
+from gravcal.accelerometer.settings import IngestSettings
+from gravcal.pipeline.job import Job, run
+from gravcal.pipeline.mission_files import MissionFiles
+
+
+def main(job: Job) -> None:
+    files, settings = MissionFiles(job), job.settings(IngestSettings)
+    orbit, attitude = files.read("orbit"), files.read("attitude")
+    grid, covariance = job.settings(Grid, "grid"), files.optional("covariance")
+    ingested = job.trimmed(ingest(orbit, attitude, settings, covariance=covariance, grid=grid, span=job.span("reads")))
+    slips = find_slips(orbit, ingested, job.arguments["satellite"]) if settings.sanity_checks else []
+    job.write(ingested.assign_attrs(files.attrs(), warnings=json.dumps(judge(slips, files.of_day))))
+
+
+run(main)

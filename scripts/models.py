@@ -1,0 +1,12 @@
+from gravcal.accelerometer.model_table import model_rows, model_table
+from gravcal.formats.csv_output import write_csv
+from gravcal.pipeline.job import Job, run
+
+
+def main(job: Job) -> None:
+    table = model_table({name: job.read(name) for name in job.order["needs"]})
+    write_csv(job.outputs[1], *model_rows(table))
+    job.write(table)
+
+
+run(main)

@@ -1,0 +1,3 @@
+from gravcal.cli.main import main
+
+main()

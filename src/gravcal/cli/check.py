@@ -1,0 +1,137 @@
+"""`gravcal check`: what the config's files hold, and what is wrong with them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from gravcal.accelerometer.background import background
+from gravcal.accelerometer.ingest import ingest
+from gravcal.accelerometer.sanity import find_slips, judge
+from gravcal.accelerometer.series import Grid, OrbitStatus
+from gravcal.accelerometer.surface import surface
+from gravcal.cli.summary import days_without_data, wrapped
+from gravcal.comparison.adjustment import adjust_comparison
+from gravcal.config import Config, load_config
+from gravcal.earth.timescales import DAY
+from gravcal.errors import GravcalError
+from gravcal.forces.static import load_field
+from gravcal.formats.satellite import read_series
+from gravcal.freefall.reduction import reduce_drops
+from gravcal.pipeline.inventory import Holdings, mission_of
+from gravcal.pipeline.mission_files import file_of_day
+from gravcal.pipeline.planning import make_plan
+from gravcal.pipeline.satellite_plan import period_of
+
+_MOST_SAMPLE_DAYS = 40
+_MOST_NOTES = 5
+
+
+def _found(kind: str, holdings: Holdings, start: np.datetime64, end: np.datetime64) -> str:
+    sound = holdings.sound(start, end)
+    facts = [
+        "/".join(sorted({form.format(held.survey[key]) for held in sound if held.survey[key]}))
+        for key, form in (("source_format", "{}"), ("satellite", "{}"), ("frame", "{}"), ("interval_s", "{:g} s"))
+    ]
+    files = len({held.path for held in sound})
+    others = f" ({holdings.passed_over} other files passed over)" if holdings.passed_over else ""
+    return f"  {kind:<14}{files} file{'s' * (files != 1)}: {', '.join(filter(None, facts))}{others}"
+
+
+def _coverage_table(inventory: dict[str, Holdings], start: np.datetime64, end: np.datetime64) -> Iterator[str]:
+    months = np.arange(start, end, DAY).astype("datetime64[M]")
+    coverage = {kind: holdings.daily_coverage(start, end) for kind, holdings in inventory.items()}
+    yield "  coverage  days" + "".join(f"{kind:>15}" for kind in coverage)
+    for month in np.unique(months):
+        shares = "".join(f"{100 * daily[months == month].mean():13.1f} %" for daily in coverage.values())
+        yield f"  {month}  {np.sum(months == month):5d}{shares}"
+
+
+class _Findings:
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+        self.problems: list[str] = []
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        try:
+            yield
+        except GravcalError as error:
+            self.problems.append(str(error))
+
+
+def _look_at_days(config: Config, name: str, inventory: dict[str, Holdings], findings: _Findings) -> None:
+    """Ingest days spread over the period, and try the models on the first and the last."""
+    start, end = period_of(config)
+    days = np.arange(start, end, DAY)[inventory["orbit"].daily_coverage(start, end) > 0]
+    days = days[np.unique(np.linspace(0, len(days) - 1, min(len(days), _MOST_SAMPLE_DAYS)).round().astype(int))]
+    grid, satellite = Grid(*inventory["orbit"].grid(start, end, config.ingest.step_s)), config.satellites[name]
+
+    def paths(kind: str, day: np.datetime64) -> list[str]:
+        return sorted({str(held.path) for held in inventory[kind].sound(day, day + DAY)})
+
+    def file_of(kind: str, day: str) -> str:
+        return file_of_day(paths(kind, np.datetime64(day, "ns")), day)
+
+    slips = []
+    for day in days:
+        with findings.noting():
+            orbit, attitude = (
+                read_series(paths(kind, day), kind, inventory[kind].satellite, day, day + DAY)
+                for kind in ("orbit", "attitude")
+            )
+            ingested = ingest(orbit, attitude, config.ingest, grid=grid, span=(day, day + DAY))
+            if config.ingest.sanity_checks:
+                slips += find_slips(orbit, ingested, mission_of(name, satellite, inventory))
+            if day in days[[0, -1]]:
+                few = ingested.isel(time=np.flatnonzero(ingested["orbit_status"].values == OrbitStatus.OBSERVED)[:2])
+                background(few, config.forces)
+                if satellite.spacecraft:
+                    surface(few, satellite.spacecraft, config.surface)
+    for kind in ("orbit", "attitude"):
+        with findings.noting():
+            findings.warnings += judge([slip for slip in slips if slip.kind == kind], file_of)
+    for model in config.gravity.used.values():
+        with findings.noting():
+            load_field(model).require_valid(days)
+
+
+def _check_satellite(config: Config, name: str, inventory: dict[str, Holdings], findings: _Findings) -> None:
+    start, end = period_of(config)
+    print("\n".join([name, *(_found(kind, holdings, start, end) for kind, holdings in inventory.items())]))
+    print("\n".join(_coverage_table(inventory, start, end)))
+    series = [held for holdings in inventory.values() for held in holdings.overlapping(start, end)]
+    damaged = [str(held.fault) for held in series if held.fault]
+    if config.ingest.on_corrupt == "stop":
+        findings.problems += damaged
+    else:
+        findings.warnings += [f"Will be skipped: {fault}" for fault in damaged]
+    notes = [f"{held.path.name}: {note}" for held in series for note in held.survey.get("notes", ())]
+    findings.warnings += notes[:_MOST_NOTES] + [f"{len(notes) - _MOST_NOTES} more such notes."] * (
+        len(notes) > _MOST_NOTES
+    )
+    if any(held.survey.get("orbit_type") == "dynamic" for held in inventory["orbit"].sound(start, end)):
+        findings.warnings.append(f"{name}: the orbit is reduced-dynamic, not kinematic, so sigmas would be too small.")
+    _look_at_days(config, name, inventory, findings)
+
+
+def check_config(path: Path) -> None:
+    config = load_config(path)
+    plan, findings = make_plan(config, print), _Findings()
+    for name, inventory in plan.inventories.items():
+        _check_satellite(config, name, inventory, findings)
+    # These are so quick without the spectral search that the surest check is to try them.
+    for name, drops in config.drops.items():
+        with findings.noting():
+            found = reduce_drops(drops.model_copy(update={"spectral": False}))
+            print(f"{name}: {found.sizes['drop']} drops in {found.sizes['set']} sets")
+    for name, comparison in config.comparisons.items():
+        with findings.noting():
+            found = adjust_comparison(comparison)
+            print(f"{name}: {found.sizes['gravimeter']} gravimeters on {found.sizes['station']} stations")
+    for warning in [*days_without_data(config, plan), *dict.fromkeys(findings.warnings)]:
+        print(wrapped(warning))
+    if findings.problems:
+        raise GravcalError("\n".join(dict.fromkeys(findings.problems)))
+    print(f"No problem found. A run has {len(plan.jobs)} jobs and writes to {plan.results}.")

@@ -1,0 +1,128 @@
+"""The commands. Each imports what it needs only when it is called, so that `--help` and errors come at once."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gravcal import __version__
+from gravcal.cli import absolute
+from gravcal.errors import GravcalError
+
+app = typer.Typer(
+    help="Calibrate satellite accelerometers from precise orbits; reduce and compare absolute gravity.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+ConfigFile = Annotated[Path, typer.Argument(metavar="CONFIG", help="A YAML config; `gravcal init` writes one.")]
+Cores = Annotated[int | None, typer.Option("--cores", "-c", min=1, help="How many cores to use. By default, all.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"gravcal {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put data and results.")] = Path(
+        "gravcal-demo"
+    ),
+    cores: Cores = None,
+) -> None:
+    """Simulate a few days in real formats, run the workflow, and print each estimate beside the truth."""
+    from gravcal.cli.demo import run_demo
+
+    run_demo(folder, cores)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")] = Path()) -> None:
+    """Write a commented config.yaml to start from."""
+    from gravcal.atomic import write_text
+    from gravcal.pipeline.code import workflow_folder
+
+    path = folder / "config.yaml"
+    if path.exists():
+        raise GravcalError(f"{path}: exists already, and was left as it is. Give another folder.")
+    write_text(path, (workflow_folder() / "config" / "example.yaml").read_text("utf-8"))
+    print(f"Wrote {path}. Put in your period and files, then try `gravcal check` on it.")
+
+
+@app.command()
+def check(config: ConfigFile) -> None:
+    """Show what was found, its coverage, gaps and problems. Computes no results."""
+    from gravcal.cli.check import check_config
+
+    check_config(config)
+
+
+@app.command()
+def run(
+    config: ConfigFile,
+    snakemake: Annotated[list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE OPTIONS]", help="Passed on.")] = None,
+    until: Annotated[str | None, typer.Option(metavar="STAGE", help="Stop after this stage.")] = None,
+    force: Annotated[list[str] | None, typer.Option(metavar="STAGE", help="Rerun this stage and what follows.")] = None,
+    cores: Cores = None,
+    profile: Annotated[str | None, typer.Option(help="slurm, generic, or a Snakemake profile of your own.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", "-n", help="Only say what would run, and why.")] = False,
+) -> None:
+    """Compute every result that is missing or out of date."""
+    from gravcal.cli.run import RunOptions, run_config
+
+    run_config(config, RunOptions(until, force or [], cores, profile, dry_run, snakemake or []))
+
+
+@app.command()
+def plot(
+    config: ConfigFile,
+    time: Annotated[str, typer.Argument(help="A GPS time in the window, such as 2003-11-25T06:00.")],
+    satellite: Annotated[str | None, typer.Option(help="Its name in the config, if there are several.")] = None,
+    axis: Annotated[str, typer.Option(help="x, y or z.")] = "x",
+    output: Annotated[Path, typer.Option("--output", "-o", help="A PDF, PNG or SVG file.")] = Path("window.pdf"),
+) -> None:
+    """Plot one window's fit and residuals from stored results."""
+    from gravcal.cli.plot import plot_window
+
+    plot_window(config, time, satellite, axis, output)
+
+
+@app.command()
+def filters(
+    config: Annotated[Path | None, typer.Argument(help="Take sampling and height from this config's orbit.")] = None,
+    step: Annotated[float | None, typer.Option(min=1, max=60, help="Sampling in s; 10 without a config.")] = None,
+    altitude: Annotated[float | None, typer.Option(min=200, max=2000, help="In km; 480 without a config.")] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Also write the table as CSV.")] = None,
+) -> None:
+    """Compare derivative filters: truncation error and noise gain by order and window."""
+    from gravcal.cli.filters import show_filters
+
+    show_filters(config, step, altitude, output)
+
+
+app.command()(absolute.drop)
+app.command()(absolute.compare)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A terminal that lacks µ or ± must not lose the result.
+        stream.reconfigure(errors="replace", line_buffering=True)  # type: ignore[union-attr]
+    try:
+        app()
+    except GravcalError as error:
+        sys.exit(f"gravcal: {error}")
+    except OSError as error:
+        sys.exit(
+            f"gravcal: {error.filename or 'a file'}: {error.strerror}. Check the path, your rights and free space."
+        )

@@ -1,0 +1,89 @@
+"""`gravcal run`: plan, explain, hand over to Snakemake, and sum up."""
+
+import fcntl
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gravcal.atomic import remove_partial_files
+from gravcal.cli.launch import launch, snakemake_command
+from gravcal.cli.summary import days_without_data, summarise
+from gravcal.config import load_config
+from gravcal.errors import GravcalError
+from gravcal.pipeline.layout import PRIVATE
+from gravcal.pipeline.orders import issue_orders
+from gravcal.pipeline.plan import STAGES, PlannedJob
+from gravcal.pipeline.planning import Plan, make_plan, stages_named
+from gravcal.pipeline.staleness import stale_jobs
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    until: str | None = None
+    force: list[str] = field(default_factory=list)
+    cores: int | None = None
+    profile: str | None = None
+    dry_run: bool = False
+    snakemake: list[str] = field(default_factory=list)
+
+
+def explanation(plan: Plan, stale: dict[PlannedJob, str]) -> list[str]:
+    """One line for the jobs of a stage that run for the same reason."""
+    groups: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+    for job, reason in sorted(stale.items(), key=lambda item: STAGES.index(item[0].stage)):
+        path = Path(job.outputs[0])
+        owner = " ".join(path.parts[:2]) if len(path.parts) > 3 else job.owner
+        groups[job.stage, owner, reason] += [path.stem] if job.days else []
+    lines = []
+    for (stage, owner, reason), months in groups.items():
+        when = ", ".join(months) if len(months) <= 3 else f"{len(months)} months, {months[0]} to {months[-1]}"
+        lines.append(f"  {' '.join(filter(None, [f'{stage:<11}', owner, when]))}: {reason}".replace(" :", ":"))
+    current = len(plan.jobs) - len(stale)
+    return lines + ([f"{current} of {len(plan.jobs)} results are up to date."] if current else [])
+
+
+@contextmanager
+def _locked(results: Path) -> Iterator[int]:
+    """Unlike Snakemake's own lock, this one goes when its process is killed."""
+    (results / PRIVATE).mkdir(parents=True, exist_ok=True)
+    with (results / PRIVATE / "lock").open("a") as file:
+        # Some cluster file systems have no locks.
+        with suppress(OSError):
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise GravcalError(f"{results}: another run is writing here. Wait for it to end.") from None
+        yield file.fileno()
+
+
+def run_config(path: Path, options: RunOptions) -> None:
+    config = load_config(path)
+    forced = {stage for name in options.force for stage in stages_named(name)}
+    command = snakemake_command(options.cores, options.profile, options.snakemake)
+    dry_run = options.dry_run or bool({"-n", "--dry-run", "--dryrun"} & set(options.snakemake))
+    plan = make_plan(config, print)
+    for name in options.force:
+        plan.until(name)
+    plan = plan.until(options.until) if options.until else plan
+    for line in days_without_data(config, plan):
+        print(line)
+
+    def announce() -> dict[PlannedJob, str]:
+        stale = stale_jobs(plan, forced)
+        heading = f"{len(stale)} job{'s' * (len(stale) != 1)} {'would run' if dry_run else 'to run'}:"
+        print("\n".join([heading, *explanation(plan, stale)]) if stale else "Nothing to be done: all is up to date.")
+        return stale
+
+    if dry_run and not options.snakemake:
+        announce()
+        return
+    with _locked(plan.results) as lock:
+        stale = announce()
+        remove_partial_files(plan.results)
+        issue_orders(plan, stale, dry_run)
+        if stale or options.snakemake:
+            launch([*command, *["--dry-run"] * options.dry_run], plan.results, stale, lock, bool(options.snakemake))
+    if not dry_run:
+        print("\n".join(summarise(plan)))

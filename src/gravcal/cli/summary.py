@@ -1,0 +1,73 @@
+"""What a run tells of its inputs before it starts, and of its results at the end."""
+
+import json
+import textwrap
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from gravcal.arrays import Bools, runs
+from gravcal.config import Config
+from gravcal.earth.timescales import DAY
+from gravcal.pipeline.planning import Plan
+from gravcal.pipeline.satellite_plan import period_of
+from gravcal.store import AXES, open_result
+
+_MOST_SPANS = 6
+_WITH_WARNINGS = ("ingest", "readouts", "surface", "trend", "published", "drops", "comparisons")
+
+
+def day_spans(first_day: np.datetime64, marked: Bools) -> str:
+    days = (first_day + (runs(marked) - [0, 1]) * DAY).astype("datetime64[D]")
+    spans = [str(first) if first == last else f"{first} to {last}" for first, last in days]
+    more = f" and {len(spans) - _MOST_SPANS} more spans" if len(spans) > _MOST_SPANS else ""
+    return ", ".join(spans[:_MOST_SPANS]) + more
+
+
+def days_without_data(config: Config, plan: Plan) -> Iterator[str]:
+    for name, inventory in plan.inventories.items():
+        start, end = period_of(config)
+        for kind, holdings in inventory.items():
+            # A neighbouring day's file may overlap by a minute or two.
+            empty = holdings.daily_coverage(start, end) < 0.002
+            if empty.any():
+                yield f"{name}: no {kind} on {empty.sum()} of {len(empty)} days, skipped: {day_spans(start, empty)}"
+
+
+def wrapped(text: str) -> str:
+    return textwrap.fill(text, 116, initial_indent="  ! ", subsequent_indent="    ", break_on_hyphens=False)
+
+
+def _calibration(name: str, trend: xr.Dataset) -> Iterator[str]:
+    accepted, selected = int((trend["status"] == 0).sum()), int(trend["selected"].sum())
+    method, count = trend.attrs["method"], trend.sizes["window"]
+    yield f"{name}: {method} method, {accepted} of {count} windows accepted, {selected} combined"
+    for k, axis in enumerate(AXES):
+        names = ("scale", "scale_sigma", "mean_bias", "mean_bias_sigma", "calibrated_sigma")
+        scale, scale_sigma, bias, bias_sigma, sigma = (float(trend[name][k]) for name in names)
+        if np.isfinite(scale):
+            yield (
+                f"  {axis}  scale {scale:7.4f} ± {scale_sigma:.4f}   mean bias {1e9 * bias:9.1f} ± "
+                f"{1e9 * bias_sigma:6.1f} nm/s²   calibrated to ± {1e9 * sigma:.2f} nm/s²"
+            )
+
+
+def summarise(plan: Plan) -> list[str]:
+    lines, warnings = [""], []
+    for job in plan.jobs:
+        path = plan.results / job.outputs[0]
+        if job.stage not in _WITH_WARNINGS or not path.is_file():
+            continue
+        with open_result(path) as result:
+            skipped = [f"Skipped {fault}." for fault in json.loads(result.attrs.get("skipped_files", "[]"))]
+            warnings += [f"{job.owner}: {text}" for text in skipped + json.loads(result.attrs.get("warnings", "[]"))]
+            if job.stage == "trend":
+                lines += _calibration(job.owner, result)
+            elif "summary" in result.attrs:
+                lines.append(f"{job.owner}: {result.attrs['summary']}")
+    lines += map(wrapped, dict.fromkeys(warnings))
+    lines.append(f"Results: {plan.results}")
+    if plan.jobs[-1].stage == "report":
+        lines.append(f"Report:  {plan.results / plan.jobs[-1].outputs[0]}")
+    return lines

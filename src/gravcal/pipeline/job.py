@@ -1,0 +1,91 @@
+"""What a stage's script sees of its job: settings, inputs that are checked to be the planned ones, and outputs."""
+
+import json
+import resource
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import xarray as xr
+from pydantic import TypeAdapter
+
+from gravcal.atomic import write_text
+from gravcal.errors import GravcalError
+from gravcal.pipeline.layout import failure_file, log_file, results_of
+from gravcal.store import between, joined, open_result, write_result
+
+T = TypeVar("T")
+
+
+class Job:
+    def __init__(self, order_path: Path) -> None:
+        self.results = results_of(order_path)
+        self.order = json.loads(order_path.read_bytes())
+        self.arguments: dict[str, Any] = self.order["arguments"]
+        self.outputs = [self.results / output for output in self.order["outputs"]]
+
+    def settings(self, kind: type[T], key: str = "settings") -> T:
+        return TypeAdapter(kind).validate_python(self.arguments[key])
+
+    def span(self, key: str = "span") -> tuple[np.datetime64, np.datetime64]:
+        """The job's own part of its month; with "reads", the margins too."""
+        start, end = np.array(self.arguments[key], "datetime64[ns]")
+        return start, end
+
+    def open(self, role: str) -> list[xr.Dataset]:
+        datasets = []
+        for name, fingerprint in self.order["needs"][role].items():
+            datasets.append(open_result(self.results / name))
+            if datasets[-1].attrs.get("fingerprint") != fingerprint:
+                raise GravcalError(f"{self.results / name}: is not the result that this run planned on. Run again.")
+        return datasets
+
+    def read(self, role: str, *names: str) -> xr.Dataset:
+        """A stage's results over the job's span and margins, with all variables or only those named."""
+        parts = [dataset[[*names, "axis_name"]] if names else dataset for dataset in self.open(role)]
+        if "reads" in self.arguments:
+            parts = [between(part, *self.span("reads")) for part in parts]
+        return joined([part.load() for part in parts])
+
+    def trimmed(self, dataset: xr.Dataset) -> xr.Dataset:
+        return between(dataset, *self.span())
+
+    def provenance(self) -> dict[str, Any]:
+        recipe = self.order["recipe"]
+        settings = {key: value for stage in recipe["stages"].values() for key, value in stage["settings"].items()}
+        return {
+            "settings": settings,
+            "input_hashes": recipe.get("inputs", recipe.get("results")),
+            "recipe": recipe,
+            "fingerprint": self.order["fingerprint"],
+        }
+
+    def write(self, *datasets: xr.Dataset) -> None:
+        for dataset, path in zip(datasets, self.outputs, strict=False):
+            write_result(dataset, path, self.provenance())
+
+
+def run(stage: Callable[[Job], None]) -> None:
+    """Run the job whose order the command line names, and keep its log."""
+    job, started = Job(Path(sys.argv[1])), time.monotonic()
+    name, failure = job.order["outputs"][0], ""
+    try:
+        stage(job)
+        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        log = f"{name}: {time.monotonic() - started:.1f} s, {time.process_time():.1f} s of CPU, {peak_mb:.0f} MB"
+    except GravcalError as error:
+        log = failure = str(error)
+    except Exception as error:
+        log = traceback.format_exc()
+        failure = f"{name}: failed unexpectedly ({error!r}). Please report it with {job.results / log_file(name)}."
+    with suppress(GravcalError):
+        write_text(job.results / log_file(name), log + "\n")
+        if failure:
+            write_text(job.results / failure_file(name), failure)
+    if failure:
+        sys.exit(f"gravcal: {failure}")
