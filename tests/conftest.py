@@ -1,8 +1,11 @@
+import fcntl
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from support.commands import gravcal
 
 # The tests run side by side, one to a core.
 for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
@@ -22,3 +25,27 @@ def shared():
             pytest.fail("../shared/data is absent")
         pytest.skip("needs the outside reference data in ../shared/data")
     return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def made_once(tmp_path_factory):
+    """`made_once(name, make)` gives a folder that `make(folder)` has filled, once for all workers. Do not change it."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if os.environ.get("PYTEST_XDIST_WORKER") else root
+
+    def folder_made_by(name, make):
+        with (root / f"{name}.lock").open("a") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (root / f"{name}.done").exists():
+                (root / name).mkdir(exist_ok=True)
+                make(root / name)
+                (root / f"{name}.done").touch()
+        return root / name
+
+    return folder_made_by
+
+
+@pytest.fixture(scope="session")
+def demo(made_once):
+    """A finished `gravcal demo`, with what it printed in output.txt."""
+    return made_once("demo", lambda folder: (folder / "output.txt").write_text(gravcal("demo", folder).stdout))
