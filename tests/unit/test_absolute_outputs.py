@@ -12,6 +12,7 @@ from gravcal.errors import GravcalError
 from gravcal.report.blocks import Chart, Table
 from gravcal.report.comparison import comparison_section
 from gravcal.report.freefall import drops_section
+from gravcal.report.freefall_tables import wave_tables
 from gravcal.simulation import comparison, drops
 from gravcal.store import load_result, write_result
 
@@ -59,6 +60,11 @@ def test_results_are_clean_cf_and_hold_what_the_report_needs(tmp_path, make, sec
     assert sum(isinstance(block, Chart) for block in blocks) == charts
     for table in (block for block in blocks if isinstance(block, Table)):
         assert {len(row) for row in table.rows} == {len(table.columns)} == {len(table.formats)}
+
+
+def test_the_table_of_waves_names_the_simulated_vibrations(tmp_path):
+    rows = sorted(wave_tables("name", project(tmp_path))[0].rows[:2])
+    np.testing.assert_allclose(rows, [[23, 1.5, 60], [50, 0.8, 60]], rtol=0.05, atol=0)
 
 
 def run(*arguments):

@@ -80,7 +80,7 @@ def wave_tables(stem: str, dataset: xr.Dataset) -> list[Table]:
             "wave_ratio": ("F", ".3g"),
         }
         return [_table_of(f"{stem}-waves", "Waves removed", dataset, columns, folded=False)]
-    drops = dataset[["drop_set", "drop_number"]].isel(drop=dataset["drop_accepted"].values == 0)
+    drops = dataset[["drop_set", "drop_number"]].isel({"drop": dataset["drop_accepted"].values == 0})
     rejected = set(zip(drops["drop_set"].values.tolist(), drops["drop_number"].values.tolist(), strict=True))
     owners = zip(dataset["wave_set"].values.tolist(), dataset["wave_drop"].values.tolist(), strict=True)
     used = np.array([owner not in rejected or dataset.attrs["method"] == "average" for owner in owners])
@@ -96,11 +96,8 @@ def wave_tables(stem: str, dataset: xr.Dataset) -> list[Table]:
         rows.append([float(np.median(frequency[near])), float(np.median(amplitude[near])), int(near.sum())])
         frequency, amplitude = frequency[~near], amplitude[~near]
     headings = ["Frequency (Hz)", "Median amplitude (nm)", "Times found"]
-    return (
-        [Table(f"{stem}-waves", "The waves found most often in the drops used", headings, rows, [".1f", ".2f", "d"])]
-        if rows
-        else []
-    )
+    caption = "The waves found most often in the drops used"
+    return [Table(f"{stem}-waves", caption, headings, rows, [".1f", ".2f", "d"])] if rows else []
 
 
 def correction_tables(stem: str, dataset: xr.Dataset) -> list[Table]:
