@@ -1,5 +1,6 @@
 """Static: the acceleration by one gravity model."""
 
+import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.along_orbit import force_series, known_states
@@ -8,8 +9,18 @@ from gravcal.forces.static import load_field, static_acceleration
 
 
 def static(ingested: xr.Dataset, model: GravityModelSettings = GravityModelSettings()) -> xr.Dataset:
-    """The tide-free field, with its central and time-variable terms."""
+    """The tide-free field, with its central and time-variable terms.
+
+    The attribute `rms_by_degree` holds the acceleration (m/s²) by each degree from 0, on the sphere of `mean_radius_m`.
+    """
     field = load_field(model)
     known, time, position, _ = known_states(ingested)
     forces = {"acceleration": static_acceleration(field, time, position)}
-    return force_series(ingested, known, forces, "Acceleration by the gravity model")
+    result = force_series(ingested, known, forces, "Acceleration by the gravity model")
+    if len(time):
+        radius_m = float(np.linalg.norm(position, axis=1).mean())
+        result.attrs |= {
+            "mean_radius_m": radius_m,
+            "rms_by_degree": field.rms_by_degree(radius_m, time[len(time) // 2]),
+        }
+    return result

@@ -1,0 +1,96 @@
+"""What the page opens with for a satellite: its calibration, coverage and warnings."""
+
+import json
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from gravcal.accelerometer.longterm.model import Term
+from gravcal.arrays import Floats
+from gravcal.report.blocks import Block, Paragraph, Section, Table
+from gravcal.report.contents import Contents, SatelliteResults
+from gravcal.report.coverage import Coverage, coverage_sentence, days_without_data
+from gravcal.report.drawing import NANO
+from gravcal.report.wording import counted, day_spans
+from gravcal.store import AXES
+
+_MOST_SKIPPED_FILES = 10
+
+
+def calibrated_axes(trend: xr.Dataset) -> list[int]:
+    return np.flatnonzero(np.isfinite(trend["scale"].values)).tolist()
+
+
+def answer_section(
+    contents: Contents, satellite: SatelliteResults, trend: xr.Dataset | None, coverage: Coverage
+) -> Section:
+    days = len(coverage.midnights) - 1
+    period = f"{day_spans(satellite.period[0], np.ones(days, bool))} ({counted(days, 'GPS day')})"
+    answer: list[Block]
+    if trend is None:
+        answer = [
+            Paragraph(
+                f"{period}, gravity model {satellite.model}. No accelerometer was given, so nothing was calibrated. "
+                "The result is the standard: the non-gravitational acceleration that the orbit shows. To calibrate "
+                "modelled surface forces against it, set “calibrate: model” and give “spacecraft”."
+            )
+        ]
+    else:
+        accepted, selected = int((trend["status"] == 0).sum()), int(trend["selected"].sum())
+        answer = [
+            _calibration_table(satellite, trend),
+            Paragraph(
+                f"{period}, {contents.method} method, gravity model {satellite.model}. Of "
+                f"{counted(trend.sizes['window'], 'window')}, {accepted:,} could be fitted, and the result combines "
+                f"the best {selected:,} that do not overlap."
+            ),
+        ]
+    warnings = [*_stored_warnings(contents, satellite.name), *days_without_data(coverage)]
+    title = f"Satellite: {satellite.name}" + (", modelled surface forces" if satellite.calibrates_model else "")
+    return Section(title, [*answer, Paragraph(coverage_sentence(coverage))], warnings)
+
+
+def _decimals(sigmas: Floats) -> str:
+    """A format that gives the smallest sigma two digits."""
+    positive = sigmas[sigmas > 0]
+    return f".{np.clip(1 - np.floor(np.log10(positive.min())), 0, 8):.0f}f" if len(positive) else ".4f"
+
+
+def _calibration_table(satellite: SatelliteResults, trend: xr.Dataset) -> Table:
+    quantities = [("scale", "scale", "", 1.0), ("mean_bias", "bias", " (nm/s²)", NANO)]
+    source = "modelled acceleration" if satellite.calibrates_model else "readout"
+    caption = f"Calibrated = bias + scale × {source}"
+    if "reference_temperature" in trend:
+        quantities.append(("temperature_coefficient", "temperature coefficient", " (nm/s²/K)", NANO))
+        caption += f" + coefficient × (temperature − {float(trend['reference_temperature']):.3f} K)"
+    columns, formats = {}, [""]
+    for name, label, unit, factor in quantities:
+        sigma = factor * trend[f"{name}_sigma"].values
+        columns |= {f"{label}{unit}": factor * trend[name].values, f"{label} sigma{unit}": sigma}
+        formats += [_decimals(sigma)] * 2
+    columns["calibrated sigma (nm/s²)"] = calibrated_sigma = NANO * trend["calibrated_sigma"].values
+    means = "Bias and scale are means" if np.sum(trend["term_kind"].values == Term.SCALE) > 1 else "The bias is a mean"
+    caption += (
+        f". Sigmas are one standard deviation. {means} over the period. The calibrated sigma is that of the "
+        "calibrated acceleration over a window; it can be far below the bias's, because the errors of bias and "
+        "scale mostly cancel"
+    )
+    if (trend["scale_sigma"] == 0).any():
+        caption += ". A scale with a sigma of 0 was held fixed"
+    rows = list(zip(AXES, *(values.tolist() for values in columns.values()), strict=True))
+    formats.append(_decimals(calibrated_sigma))
+    return Table(f"{satellite.name}-calibration", caption, ["axis", *columns], rows, formats)
+
+
+def _stored_warnings(contents: Contents, name: str) -> Iterator[str]:
+    own = [attributes for output, attributes in contents.attributes.items() if output.startswith(f"{name}/")]
+
+    def listed(key: str) -> list[str]:
+        return list(dict.fromkeys(text for attributes in own for text in json.loads(attributes.get(key, "[]"))))
+
+    yield from listed("warnings")
+    skipped = listed("skipped_files")
+    yield from (f"Skipped {fault.rstrip('.')}." for fault in skipped[:_MOST_SKIPPED_FILES])
+    if more := len(skipped[_MOST_SKIPPED_FILES:]):
+        yield f"Skipped {counted(more, 'more file')}, which the skipped_files attribute of each month lists."

@@ -1,0 +1,48 @@
+"""Read the months of a stage: a short span whole, or all of them a piece at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+import dask
+import numpy as np
+import xarray as xr
+
+from gravcal.store import between, joined, open_result
+
+T = TypeVar("T")
+_PIECE_EPOCHS = 2**18
+
+
+def open_undecoded(path: Path) -> xr.Dataset:
+    """Reads no values yet, not even the time axis, which stays in seconds since J2000."""
+    return xr.open_dataset(path, engine="netcdf4", decode_cf=False, create_default_indexes=False, cache=False)
+
+
+def in_pieces(paths: Sequence[Path], names: Sequence[str], summarise: Callable[..., T]) -> Iterator[T]:
+    """`summarise(seconds since J2000, *values of names)` for each piece of the months, in the order of time."""
+    for path in paths:
+        with open_undecoded(path) as month:
+            if month.sizes["time"]:
+                arrays = [month.variables[name].chunk({"time": _PIECE_EPOCHS}).data for name in ("time", *names)]
+                pieces = zip(*(array.to_delayed().ravel() for array in arrays), strict=True)
+                yield from dask.compute(*(dask.delayed(summarise)(*piece) for piece in pieces), scheduler="synchronous")
+
+
+def read_span(paths: Sequence[Path], start: np.datetime64, end: np.datetime64) -> xr.Dataset | None:
+    """The epochs with start <= time < end, or None if none of their months is there."""
+    first, last = (str(time.astype("datetime64[M]")) for time in (start, end))
+    parts = []
+    for path in paths:
+        if first <= path.stem <= last:
+            with open_result(path) as month:
+                parts.append(between(month, start, end).load().copy(deep=True))
+    return joined([part for part in parts if part.sizes["time"]] or parts[:1]) if parts else None
+
+
+def read_windows(paths: Sequence[Path], names: Sequence[str]) -> xr.Dataset:
+    parts = []
+    for path in paths:
+        with open_result(path) as month:
+            parts.append(month[list(names)].load())
+    return joined(parts)

@@ -1,0 +1,105 @@
+"""The look of the figures, and their files."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from gravcal.store import AXES
+
+NANO = 1e9
+GREY = "0.68"
+_DPI = 150
+_STYLE: dict[str, Any] = {
+    # The colours of Okabe and Ito, which the colour-blind can tell apart.
+    "axes.prop_cycle": "cycler(color=['#0072b2', '#e69f00', '#009e73', '#d55e00', '#cc79a7', '#56b4e9', '#555555'])",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 7),
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "font.size": 9.5,
+    "grid.color": "0.92",
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    # Journals refuse the default Type 3 fonts.
+    "pdf.fonttype": 42,
+    # A dollar sign in a user's name is text.
+    "text.parse_math": False,
+}
+_UNDATED: dict[str, dict[str, None]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Figures must be both made and saved inside this. The user's matplotlibrc has no say."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+def new_figure(height_in: float) -> Figure:
+    return Figure(figsize=(9, height_in), layout="constrained")
+
+
+def axis_rows(axes: list[int], titles: list[str], unit: str) -> tuple[Figure, Any]:
+    """A row of panels for each of the satellite's axes, and a column for each title."""
+    figure = new_figure(1.2 + 1.5 * len(axes))
+    panels = figure.subplots(len(axes), len(titles), sharex="col", squeeze=False)
+    for panel, title in zip(panels[0], titles, strict=True):
+        panel.set_title(title)
+    for row, axis in zip(panels, axes, strict=True):
+        for panel in row:
+            panel.set_ylabel(f"{AXES[axis]} ({unit})" if unit else AXES[axis])
+            panel.locator_params(axis="y", nbins=4)
+    return figure, panels
+
+
+def date_axis(panel: Axes, start: np.datetime64, end: np.datetime64) -> None:
+    locator = dates.AutoDateLocator(minticks=3, maxticks=7)
+    panel.set(xlim=(start, end), xlabel="GPS time")
+    panel.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+
+
+def add_legend(figure: Figure) -> None:
+    """One legend above all panels, with each label once."""
+    entries = {}
+    for panel in figure.axes:
+        handles, labels = panel.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if entries:
+        columns = len(entries) if sum(len(label) + 8 for label in entries) < 120 else 3
+        figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+
+
+def as_png(figure: Figure) -> bytes:
+    """In 256 colours, which takes a third of the space. The layout is kept for whatever is saved next."""
+    figure.set_dpi(_DPI)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    figure.set_layout_engine(None)
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    data = io.BytesIO()
+    image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(data, "PNG")
+    return data.getvalue()
+
+
+def save_figure(figure: Figure, path: Path, suffix: str) -> None:
+    """`suffix` names the format."""
+    if suffix == ".png":
+        path.write_bytes(as_png(figure))
+    else:
+        figure.savefig(path, format=suffix[1:], dpi=2 * _DPI, metadata=_UNDATED[suffix])

@@ -1,0 +1,26 @@
+"""Times and counts as the report writes them."""
+
+import numpy as np
+
+from gravcal.arrays import Bools, runs
+
+_MOST_SPANS = 6
+
+
+def minute(time: np.datetime64) -> str:
+    return str(time.astype("datetime64[m]")).replace("T", " ")
+
+
+def second(time: np.datetime64) -> str:
+    return str((time + np.timedelta64(500, "ms")).astype("datetime64[s]"))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def day_spans(first_day: np.datetime64, marked: Bools) -> str:
+    days = first_day.astype("datetime64[D]") + (runs(marked) - [0, 1])
+    spans = [str(first) if first == last else f"{first} to {last}" for first, last in days]
+    more = f" and {len(spans) - _MOST_SPANS} more spans" if len(spans) > _MOST_SPANS else ""
+    return ", ".join(spans[:_MOST_SPANS]) + more
