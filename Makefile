@@ -1,18 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
-UV := $(BIN)/uv pip
+# Slurm's plugin slows every call of Snakemake where Slurm is set up but down, so its test has its own environment.
+CLUSTER := .cluster_cache/venv
+
+# Every job is a fresh process, which would compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: setup demo test lint test-cluster pins reference
 
 setup: .venv/installed
 
-.venv/installed: pyproject.toml envs/requirements.txt
+.venv/installed: PACKAGE := .
+$(CLUSTER)/installed: PACKAGE := '.[slurm]'
+.venv/installed $(CLUSTER)/installed: pyproject.toml envs/requirements.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("gravcal needs Python 3.11 or newer. Try: make PYTHON=python3.12")'
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet $$(grep '^uv==' envs/requirements.txt)
+	test -x $(@D)/bin/pip || $(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet $$(grep '^uv==' envs/requirements.txt)
 	@# uv is ten times as fast, but does not read pip's settings for mirrors and certificates.
-	$(UV) install --quiet --compile-bytecode --python $(BIN)/python -r envs/requirements.txt -e . \
-		|| $(BIN)/python -m pip install --quiet -r envs/requirements.txt -e .
+	$(@D)/bin/uv pip install --quiet --compile-bytecode --python $(@D)/bin/python -r envs/requirements.txt -e $(PACKAGE) \
+		|| $(@D)/bin/python -m pip install --quiet -r envs/requirements.txt -e $(PACKAGE)
+	$(@D)/bin/python -m compileall -q src
 	touch $@
 
 demo: setup
@@ -21,15 +28,18 @@ demo: setup
 test: setup
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not cluster"
 
+test-cluster: $(CLUSTER)/installed
+	tests/cluster/with_slurm.sh $(CLUSTER)/bin/pytest tests/cluster
+
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/snakemake --lint --configfile config/lint.yaml
+	$(BIN)/snakemake --lint
 
 pins: setup
-	$(UV) compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate pyproject.toml -o envs/requirements.txt
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate pyproject.toml -o envs/requirements.txt
 
 reference: setup
 	$(BIN)/python -m gravcal.config_reference

@@ -1,7 +1,11 @@
-"""gravcal's workflow. Run it with `gravcal run CONFIG`, or with `snakemake --configfile CONFIG -c2`."""
+"""gravcal's workflow. Run it with `gravcal run CONFIG`, or with `snakemake --configfile CONFIG -c2`.
+
+No rule lists its settings under `params`. They are in the job's order, its first input, with the hashes of its code
+and its input files: see RESULTS/.gravcal/orders/. Snakemake forgets `params` when .snakemake/ is deleted, whereas
+each result stores the fingerprint of its order.
+"""
 
 import sys
-from pathlib import Path
 
 from snakemake.utils import min_version
 
@@ -10,23 +14,26 @@ from gravcal.pipeline.schedule import schedule_for
 
 min_version("9.27")
 
-CONFIG_FILE = workflow.overwrite_configfiles[0] if workflow.overwrite_configfiles else None
 try:
-    SCHEDULE = schedule_for(config, CONFIG_FILE, workflow.is_main_process, workflow.output_settings.dryrun)
-except GravcalError as error:
+    SCHEDULE = schedule_for(
+        config,
+        next(iter(workflow.overwrite_configfiles or []), None),
+        is_module=not workflow.modifier.is_main_snakefile(),
+        is_main_process=workflow.is_main_process,
+        dry_run=workflow.output_settings.dryrun,
+    )
+except (GravcalError, OSError) as error:
     sys.exit(f"gravcal: {error}")
 
-# Snakemake would take braces in a path for wildcards.
-if set("{}") & set(SCHEDULE.prefix):
+if SCHEDULE.has_braces:
 
     workdir: SCHEDULE.results
 
 
 rule all:
     input:
-        SCHEDULE.targets(),
+        lambda wildcards: SCHEDULE.targets(),
     localrule: True
-    default_target: True
 
 
 include: "rules/common.smk"

@@ -1,14 +1,19 @@
+import os
+
 from gravcal.pipeline.code import workflow_folder
 from gravcal.pipeline.layout import log_file
 
-PYTHON = sys.executable
-SCRIPTS = workflow_folder() / "scripts"
-ENVIRONMENT = str(workflow_folder() / "envs" / "environment.yaml")
+# Jobs use the Python that planned them, so a workflow that has us as a module need not build this conda environment.
+ENVIRONMENT = None if workflow.deployment_settings.deployment_method else str(workflow_folder() / "envs" / "environment.yaml")
+
+# In a rule's command or params these paths would make Snakemake rerun every job after an install in another place.
+os.environ.update(GRAVCAL_PYTHON=sys.executable, GRAVCAL_SCRIPTS=str(workflow_folder() / "scripts"))
 
 # BLAS stays on one thread, so that no digit of a result depends on the number of cores.
 COMMAND = (
-    "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 NUMBA_NUM_THREADS={threads} "
-    "HDF5_USE_FILE_LOCKING=FALSE {PYTHON:q} -P {SCRIPTS:q}/{params.stage}.py {input[0]:q}"
+    "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 "
+    "NUMBA_NUM_THREADS={threads} DASK_NUM_WORKERS={threads} HDF5_USE_FILE_LOCKING=FALSE "
+    '"$GRAVCAL_PYTHON" -P "$GRAVCAL_SCRIPTS"/{params.stage}.py {input.order:q}'
 )
 
 
@@ -36,7 +41,7 @@ def planned_inputs(pattern):
     """The job's order, which holds its settings and input files, and then the results that it reads."""
 
     def inputs(wildcards):
-        paths, stale = SCHEDULE.inputs(pattern.format(**wildcards))
-        return paths if stale else [ancient(path) for path in paths]
+        order, needs, stale = SCHEDULE.inputs(pattern.format(**wildcards))
+        return dict(order=order, needs=needs) if stale else dict(order=ancient(order), needs=list(map(ancient, needs)))
 
-    return inputs
+    return unpack(inputs)

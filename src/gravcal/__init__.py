@@ -15,6 +15,7 @@ _PUBLIC = {
     "read_gravity_field": "gravcal.forces.gravity_field",
     "read_orbit": "gravcal.formats.satellite",
     "read_temperature": "gravcal.formats.satellite",
+    "snakefile": "gravcal.pipeline.schedule",
 }
 __all__ = list(_PUBLIC)
 

@@ -6,3 +6,5 @@ jobs: 100
 latency-wait: 60
 # sacct, the other choice, never answers on a cluster without an accounting database.
 slurm-status-command: squeue
+# Most jobs take well under the plugin's own 40 s between looks at the queue.
+slurm-init-seconds-before-status-checks: 10

@@ -2,58 +2,112 @@
 
 import json
 import os
+import sys
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gravcal.atomic import write_text
+from gravcal.atomic import remove_partial_files, write_text
+from gravcal.errors import GravcalError
+from gravcal.pipeline.code import workflow_folder
 from gravcal.pipeline.layout import PRIVATE, order_file
+from gravcal.pipeline.lock import locked
 
 PLANNED_KEY = "planned_results"
 """The one config key that `gravcal run` gives to Snakemake, having made the plan itself."""
 _SCHEDULE = f"{PRIVATE}/schedule.json"
+_NO_CONFIG = "gravcal: no config was given. Add `--configfile CONFIG`; `gravcal init` writes one to start from."
+
+# A module's Snakefile is read once for each `use rule`. It plans the first time, and keeps its lock until the end.
+_planned: dict[Path, object] = {}
+_locks = ExitStack()
+
+
+def snakefile() -> str:
+    """The path of gravcal's Snakefile, for the `module` statement of another Snakemake workflow."""
+    return str(workflow_folder() / "Snakefile")
 
 
 @dataclass(frozen=True)
 class Schedule:
     results: Path
     jobs: dict[str, dict[str, Any]]
+    """Empty without a config: the rules can then be listed and linted, but not run."""
 
     @property
     def prefix(self) -> str:
         """The results folder as Snakemake's paths start with it."""
-        relative = os.path.relpath(self.results)
-        if relative == ".":
+        if self.results.resolve() == Path.cwd():
             return ""
+        relative = os.path.relpath(self.results)
         return f"{self.results if relative.startswith('..') else relative}/"
 
+    @property
+    def has_braces(self) -> bool:
+        """Snakemake would take them for wildcards."""
+        return bool(set("{}") & set(self.prefix))
+
+    def _require_config(self) -> None:
+        # Snakemake would bury any other exception of an input function under a traceback.
+        if not self.jobs:
+            sys.exit(_NO_CONFIG)
+
     def targets(self) -> list[str]:
+        self._require_config()
         return [self.prefix + output for output in self.jobs]
 
-    def inputs(self, output: str) -> tuple[list[str], bool]:
-        """A job's order and the results that it reads, and whether it is stale."""
-        job = self.jobs[output]
-        return [self.prefix + path for path in (order_file(output), *job["needs"])], job["stale"]
+    def inputs(self, output: str) -> tuple[str, list[str], bool]:
+        """A job's order, the results that it reads, and whether it is stale."""
+        self._require_config()
+        if output not in self.jobs:
+            raise GravcalError(f"{output}: is not a result of this config. Check its period, names, model and method.")
+        job, prefix = self.jobs[output], self.prefix
+        return prefix + order_file(output), [prefix + path for path in job["needs"]], job["stale"]
 
 
 def save_schedule(results: Path, jobs: Mapping[str, Any]) -> None:
     write_text(results / _SCHEDULE, json.dumps(jobs))
 
 
-def schedule_for(values: Mapping[str, Any], config_file: str | Path | None, plan_anew: bool, dry_run: bool) -> Schedule:
-    """`values` is Snakemake's config. Only the main process plans: jobs on a cluster read what it stored."""
+def _plan(config: Any, dry_run: bool) -> None:
+    from gravcal.pipeline.orders import issue_orders
+    from gravcal.pipeline.planning import make_plan
+    from gravcal.pipeline.staleness import stale_jobs
+
+    if config.results in _planned:
+        if _planned[config.results] != config:
+            raise GravcalError(f"{config.results}: two modules would write here. Give each its own `results`.")
+        return
+    plan = make_plan(config)
+    _locks.enter_context(locked(config.results))
+    remove_partial_files(config.results)
+    issue_orders(plan, stale_jobs(plan), dry_run)
+    _planned[config.results] = config
+
+
+def schedule_for(
+    values: Mapping[str, Any], config_file: str | Path | None, *, is_module: bool, is_main_process: bool, dry_run: bool
+) -> Schedule:
+    """`values` is Snakemake's config. Only the main process plans: jobs on a cluster read what it stored.
+
+    A module's relative paths start at the working directory, since `config_file` is then the other workflow's.
+    """
+    if not (values or config_file or is_module):
+        return Schedule(Path("results").absolute(), {})
     if PLANNED_KEY in values:
         results = Path(values[PLANNED_KEY])
     else:
         from gravcal.config import config_from
-        from gravcal.pipeline.orders import issue_orders
-        from gravcal.pipeline.planning import make_plan
-        from gravcal.pipeline.staleness import stale_jobs
 
-        config = config_from(values, Path(config_file).parent if config_file else ".", str(config_file or "config"))
+        if config_file and not is_module:
+            config = config_from(values, Path(config_file).parent, str(config_file))
+        else:
+            config = config_from(values, ".", "the module's config" if is_module else "config")
         results = config.results
-        if plan_anew:
-            plan = make_plan(config)
-            issue_orders(plan, stale_jobs(plan), dry_run)
+        if is_module and Schedule(results, {}).has_braces:
+            raise GravcalError(f"{results}: a module's results cannot have braces in their path. Choose another.")
+        if is_main_process:
+            _plan(config, dry_run)
     return Schedule(results, json.loads((results / _SCHEDULE).read_bytes()))
