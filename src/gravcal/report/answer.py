@@ -64,7 +64,8 @@ def _calibration_table(satellite: SatelliteResults, trend: xr.Dataset) -> Table:
     if "reference_temperature" in trend:
         quantities.append(("temperature_coefficient", "temperature coefficient", " (nm/s²/K)", NANO))
         caption += f" + coefficient × (temperature − {float(trend['reference_temperature']):.3f} K)"
-    columns, formats = {}, [""]
+    columns: dict[str, Floats] = {}
+    formats = [""]
     for name, label, unit, factor in quantities:
         sigma = factor * trend[f"{name}_sigma"].values
         columns |= {f"{label}{unit}": factor * trend[name].values, f"{label} sigma{unit}": sigma}

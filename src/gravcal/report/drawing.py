@@ -15,11 +15,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from gravcal.arrays import Floats
 from gravcal.store import AXES
 
 NANO = 1e9
 GREY = "0.68"
-_DPI = 150
+_DPI, _RASTER_DPI = 150, 250
 _STYLE: dict[str, Any] = {
     # The colours of Okabe and Ito, which the colour-blind can tell apart.
     "axes.prop_cycle": "cycler(color=['#0072b2', '#e69f00', '#009e73', '#d55e00', '#cc79a7', '#56b4e9', '#555555'])",
@@ -40,6 +41,12 @@ _STYLE: dict[str, Any] = {
     # A dollar sign in a user's name is text.
     "text.parse_math": False,
 }
+# For ticks of years, months, days, hours, minutes and seconds.
+_DATE_FORMATS: dict[str, Any] = {
+    "formats": ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"],
+    "zero_formats": ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
+    "offset_formats": ["", "", "%Y", "%Y", "%d %b %Y", "%d %b %Y"],
+}
 _UNDATED: dict[str, dict[str, None]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
@@ -55,23 +62,38 @@ def new_figure(height_in: float) -> Figure:
     return Figure(figsize=(9, height_in), layout="constrained")
 
 
-def axis_rows(axes: list[int], titles: list[str], unit: str) -> tuple[Figure, Any]:
+def axis_rows(axes: list[int], titles: list[str], unit: str, widths: list[float] | None = None) -> tuple[Figure, Any]:
     """A row of panels for each of the satellite's axes, and a column for each title."""
     figure = new_figure(1.2 + 1.5 * len(axes))
-    panels = figure.subplots(len(axes), len(titles), sharex="col", squeeze=False)
+    panels = figure.subplots(len(axes), len(titles), sharex="col", squeeze=False, width_ratios=widths)
     for panel, title in zip(panels[0], titles, strict=True):
         panel.set_title(title)
     for row, axis in zip(panels, axes, strict=True):
+        row[0].set_ylabel(f"{AXES[axis]} ({unit})" if unit else AXES[axis])
         for panel in row:
-            panel.set_ylabel(f"{AXES[axis]} ({unit})" if unit else AXES[axis])
             panel.locator_params(axis="y", nbins=4)
     return figure, panels
 
 
-def date_axis(panel: Axes, start: np.datetime64, end: np.datetime64) -> None:
-    locator = dates.AutoDateLocator(minticks=3, maxticks=7)
+def limit_to_bulk(panel: Axes, values: Floats, keep: Floats | tuple[()] = ()) -> None:
+    """Let the few values that lie far out run off the scale, but none of `keep`."""
+    values = values[np.isfinite(values)]
+    if len(values) and np.ptp(values) > 0:
+        low, high = np.percentile(values, [3, 97])
+        reach = 0.35 * ((high - low) or np.ptp(values))
+        low, high = np.nanpercentile([max(low - reach, values.min()), min(high + reach, values.max()), *keep], [0, 100])
+        panel.set_ylim(low - 0.06 * (high - low), high + 0.06 * (high - low))
+
+
+def mark_empty(panel: Axes) -> None:
+    panel.set_yticks([])
+    panel.text(0.5, 0.5, "no data", color="0.4", ha="center", va="center", transform=panel.transAxes)
+
+
+def date_axis(panel: Axes, start: np.datetime64, end: np.datetime64, most_ticks: int = 7) -> None:
+    locator = dates.AutoDateLocator(minticks=2, maxticks=most_ticks)
     panel.set(xlim=(start, end), xlabel="GPS time")
-    panel.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+    panel.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator, **_DATE_FORMATS))
 
 
 def add_legend(figure: Figure) -> None:
@@ -82,7 +104,7 @@ def add_legend(figure: Figure) -> None:
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
         columns = len(entries) if sum(len(label) + 8 for label in entries) < 120 else 3
-        figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns)
 
 
 def as_png(figure: Figure) -> bytes:
@@ -102,4 +124,4 @@ def save_figure(figure: Figure, path: Path, suffix: str) -> None:
     if suffix == ".png":
         path.write_bytes(as_png(figure))
     else:
-        figure.savefig(path, format=suffix[1:], dpi=2 * _DPI, metadata=_UNDATED[suffix])
+        figure.savefig(path, format=suffix[1:], dpi=_RASTER_DPI, metadata=_UNDATED[suffix])

@@ -1,10 +1,12 @@
-"""Times and counts as the report writes them."""
+"""Times, counts and names as the report writes them."""
 
 import numpy as np
 
 from gravcal.arrays import Bools, runs
 
+DIRECTIONS = ("along track", "across track", "radial")
 _MOST_SPANS = 6
+_FORCE_NAMES = {"sun": "Sun", "moon": "Moon", "aod1b": "AOD1B", "solar": "solar pressure"}
 
 
 def minute(time: np.datetime64) -> str:
@@ -24,3 +26,11 @@ def day_spans(first_day: np.datetime64, marked: Bools) -> str:
     spans = [str(first) if first == last else f"{first} to {last}" for first, last in days]
     more = f" and {len(spans) - _MOST_SPANS} more spans" if len(spans) > _MOST_SPANS else ""
     return ", ".join(spans[:_MOST_SPANS]) + more
+
+
+def force_name(variable: str) -> str:
+    return _FORCE_NAMES.get(variable, variable.replace("_", " "))
+
+
+def length_of_time(seconds: float) -> str:
+    return counted(round(seconds / 86400), "day") if seconds >= 86400 else counted(round(seconds / 60), "minute")
