@@ -246,6 +246,18 @@ def test_netcdf_faults(tmp_path, spoil, message):
         read_orbit(tmp_path / "orbit.nc")
 
 
+def test_damaged_netcdf_files(tmp_path):
+    orbit = read_orbit(saved(tmp_path, files.kin(POSITION)))
+    orbit.time.encoding = {"units": "seconds since 2003-01-01", "dtype": "f8"}
+    for layout in ("NETCDF4", "NETCDF3_64BIT"):
+        orbit.to_netcdf(tmp_path / "orbit.nc", format=layout)
+        assert_positions(read_orbit(tmp_path / "orbit.nc"))
+        data = (tmp_path / "orbit.nc").read_bytes()
+        for damaged in (data[:-20], data[:100], data[:12] + b"\x7f" + data[13:]):
+            with pytest.raises(InputError, match="damaged or truncated NetCDF"):
+                read_orbit(saved(tmp_path, damaged))
+
+
 def test_results_are_not_taken_for_inputs(tmp_path):
     readouts = read_accelerometer(saved(tmp_path, files.groops(-8, (TIME, READOUT))))
     write_result(readouts, tmp_path / "result.nc", {"settings": {}})
@@ -286,6 +298,8 @@ FAULTS = [
     ("accelerometer", files.level1b("ACC1B", TIME, READOUT * [[1], [np.nan], [1], [1]]), "record 2: .*not a finite"),
     ("accelerometer", files.level1b("ACC1B", TIME, READOUT * 1e6), "beyond any satellite accelerometer"),
     ("accelerometer", files.level1b("ACC1B", TIME, READOUT)[:-5], "ends 73 bytes into record 4"),
+    ("accelerometer", ACC1B.replace(b"00000000\n", b"00000000 ", 1), "line 9: the record has 24 fields, not 12"),
+    ("accelerometer", ACC1B.replace(b"1.201e-06", b"1.201\0e-06"), "line 10: a field is not a number"),
     ("accelerometer", ACC1B[:-3], "line 12: the quality flag"),
     ("accelerometer", ACC1B.replace(b" A 1.201e-06", b" A"), "line 10: the record has 11 fields, not 12"),
     ("accelerometer", ACC1B.replace(b"GRACE A", b"GRACE B"), "the header names GRACE-B"),

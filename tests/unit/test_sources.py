@@ -124,6 +124,10 @@ def test_encodings_and_line_ends(codec, line_end):
     assert decode_text(text.replace("\n", line_end).encode(codec), "f") == text
 
 
+def test_a_latin1_line_in_a_utf8_file():
+    assert decode_text("Pecný\n".encode() + "µGal".encode("latin-1"), "f") == "Pecný\nµGal"
+
+
 def test_planning_modules_import_nothing_heavy():
     code = "import sys, gravcal.formats.source, gravcal.formats.missions; print({'numpy', 'xarray'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -129,6 +129,13 @@ def test_groops_excerpts(shared):
         assert "velocity" not in dataset
 
 
+def test_a_damaged_count_in_a_cdf_is_refused(shared, tmp_path):
+    data = bytearray((shared / SWARM_CDF).read_bytes())
+    data[data.index(b"a_cal" + bytes(251)) + 256] = 0x7F  # the variable's number of dimensions
+    with pytest.raises(InputError, match="too many dimensions"):
+        read_accelerometer(saved(tmp_path, bytes(data)))
+
+
 def test_swarm_sp3(shared):
     orbit = read_orbit(shared / SWARM_SP3)
     lines = (shared / SWARM_SP3).read_text().splitlines()

@@ -1,7 +1,6 @@
 """Fast reading of the columns of program-written text, with errors that name the line."""
 
 import io
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -48,10 +47,11 @@ def blank_separated(rows: Sequence[bytes], lines: Ints, dtype: np.dtype, name: s
 def _load(rows: Sequence[bytes], dtype: np.dtype) -> np.ndarray | None:
     if not rows:
         return np.empty(0, dtype)
+    if not rows[0].decode("latin-1").strip():
+        return None
     try:
-        with warnings.catch_warnings(action="error"):
-            records = np.loadtxt(io.BytesIO(b"\n".join(rows)), dtype, comments=None, ndmin=1, encoding="latin-1")
-    except (ValueError, Warning):
+        records = np.loadtxt(io.BytesIO(b"\n".join(rows)), dtype, comments=None, ndmin=1, encoding="latin-1")
+    except ValueError:
         return None
     return records if len(records) == len(rows) else None
 

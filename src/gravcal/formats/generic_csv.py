@@ -83,7 +83,7 @@ def _vectors(table: Table, variable: str) -> Floats:
 def _valid(table: Table) -> Bools:
     if "valid" not in table:
         return np.ones(len(table), bool)
-    cells = [cell.lower() for cell in table.text("valid")]
+    cells = [re.sub(r"[.,]0+$", "", cell.lower()) for cell in table.text("valid")]
     for cell, line in zip(cells, table.lines, strict=True):
         if cell not in _TRUTH:
             raise InputError(table.name, f"'{cell[:40]}' in column 'valid' is not 1 or 0", "Write 1 or 0.", line)

@@ -1,6 +1,8 @@
 """The NetCDF form for any satellite: the variables and attributes that gravcal's own readers return."""
 
+import io
 import re
+import threading
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,10 @@ from gravcal.formats.series import MAIN_VARIABLE, VARIABLES, Identity, Kind, Ser
 from gravcal.formats.source import DOWNLOAD_AGAIN
 
 MAX_RECORDS = 50_000_000
-_SIGNATURES = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_CLASSIC = (b"CDF\x01", b"CDF\x02")
+_SIGNATURES = (b"\x89HDF\r\n\x1a\n", *_CLASSIC)
+# The NetCDF library is not thread-safe, and files are surveyed side by side.
+_LIBRARY_LOCK = threading.Lock()
 _HOW_TO_STATE = "Add the global attribute '{key}', with {value}."
 _TIME_UNITS = re.compile(r"(\w+?)s? since (\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?))? ?(?:Z|\+00:?00)?")
 _NANOSECONDS = {
@@ -35,9 +40,14 @@ def read(data: bytes, name: str, kind: Kind) -> list[Series]:
     import netCDF4
 
     try:
-        with netCDF4.Dataset("in-memory.nc", memory=data) as file:
+        if data.startswith(_CLASSIC):
+            from scipy.io import netcdf_file
+
+            # The C library allocates whatever a damaged classic header asks for; this reader stops at the file's end.
+            netcdf_file(io.BytesIO(data)).close()
+        with _LIBRARY_LOCK, netCDF4.Dataset("in-memory.nc", memory=data) as file:
             return [_series(file, name, kind)]
-    except (OSError, RuntimeError, ValueError, TypeError, AttributeError, IndexError, KeyError) as error:
+    except (OSError, RuntimeError, ValueError, TypeError, AttributeError, LookupError, OverflowError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(name, f"is a damaged or truncated NetCDF file ({reason})", DOWNLOAD_AGAIN) from error
 

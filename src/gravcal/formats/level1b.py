@@ -1,8 +1,12 @@
 """GRACE and GRACE-FO Level-1B orbits, attitude and readouts: binary, classic ASCII and ASCII under a YAML header."""
 
+import csv
+import io
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gravcal.arrays import Ints
 from gravcal.earth.timescales import J2000
@@ -104,14 +108,62 @@ def _ascii_records(data: bytes, header: Header, product: _Product, name: str) ->
     types = {"time": "i8", "satellite": "S2", "frame": "S2", "flag": "S9"} | dict.fromkeys(product.variables, "f8")
     layout = product.layout
     dtype = np.dtype([(field, types.get(field, "S1"), layout[field].shape) for field in layout.names or ()])
-    rows, lines = filled_lines(line_feeds(data[header.size :]), header.lines + 1)
-    records = blank_separated(rows, lines, dtype, name)
+    body = line_feeds(data[header.size :])
+    records = _regular_records(body, dtype)
+    if records is None:
+        rows, lines = filled_lines(body, header.lines + 1)
+        records = blank_separated(rows, lines, dtype, name)
+    else:
+        lines = np.arange(len(records)) + header.lines + 1
     characters = np.ascontiguousarray(records["flag"]).view(np.uint8).reshape(-1, 9)
     bits = characters[:, :8] - ord("0")
     whole = (bits <= 1).all(axis=1) & (characters[:, 8] == 0)
     if not whole.all():
         raise damaged_line(name, int(lines[np.argmin(whole)]), "the quality flag is not eight binary digits")
     return records, np.packbits(bits, axis=1)[:, 0], lines
+
+
+def _regular_records(body: bytes, dtype: np.dtype) -> np.ndarray | None:
+    """The records by pandas, which is faster than numpy but cannot say what is wrong: None on any irregularity."""
+    text = np.frombuffer(body, np.uint8)
+    ends = np.flatnonzero(text == ord("\n"))
+    # pandas would end a number at a NUL, and ignores surplus fields, as when two records have run together.
+    lengths = np.diff(ends, prepend=-1)
+    if not body.endswith(b"\n") or b"\0" in body or lengths.min() < 20 or lengths.max() > 1.5 * np.median(lengths):
+        return None
+    places, width = {}, 0
+    for field in dtype.names or ():
+        count = int(np.prod(dtype[field].shape))
+        if dtype[field].base != "S1":
+            places[field] = list(range(width, width + count))
+        width += count
+    types = {place: "category" if dtype[field] == "S2" else "f8" for field in places for place in places[field]}
+    records = np.zeros(len(ends), dtype)
+    try:
+        table = pd.read_csv(
+            io.BytesIO(body),
+            sep=r"\s+",
+            header=None,
+            usecols=list(types),
+            dtype=types,
+            na_filter=False,
+            quoting=csv.QUOTE_NONE,
+        )
+        for field, columns in places.items():
+            if dtype[field] == "S2":
+                letters = table[columns[0]].cat
+                records[field] = np.array(list(letters.categories), "S2")[letters.codes]
+            elif field != "flag":
+                with np.errstate(invalid="ignore"):
+                    records[field] = table[columns].to_numpy().reshape(records[field].shape)
+        # The flag is taken from the end of the line, which must be the column where pandas found it.
+        tails = sliding_window_view(text, 9)[ends - 9]
+        records["flag"] = np.ascontiguousarray(tails[:, 1:]).view("S8")[:, 0]
+        flag_as_number = (tails[:, 1:] - ord("0")) @ 10.0 ** np.arange(7, -1, -1)
+        regular = (tails[:, 0] == ord(" ")) & (flag_as_number == table[width - 1]) & (records["time"] == table[0])
+    except (ValueError, LookupError):
+        return None
+    return records if regular.all() else None
 
 
 def _constant(column: np.ndarray, what: str, name: str, lines: Ints | None) -> bytes:

@@ -30,6 +30,7 @@ _GZIP, _COMPRESS, _XZ = b"\x1f\x8b", b"\x1f\x9d", b"\xfd7zXZ\x00"
 _BZIP2 = re.compile(rb"BZh[1-9]1AY&SY")
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _CHUNK_BYTES = 16 << 20
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _ISAL_ERROR = cast(type[Exception], isal_zlib.error)
 
 
@@ -229,10 +230,8 @@ def decode_text(data: bytes, name: str) -> str:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            try:
-                text = data.decode("cp1252")
-            except UnicodeDecodeError:
-                text = data.decode("latin-1")
+            # Byte by byte, since a UTF-8 file may have had a line added in another editor.
+            text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
     if "\0" in text:
         raise InputError(
             name, "holds binary data where text is expected", "Check that it is the right file, and whole."

@@ -17,6 +17,9 @@ _COMPRESSED_DATA_START = 40
 _FILL = 9999.0
 _EPOCH_1970_MS = 62167219200000.0
 _MAX_RECORDS = 10_000_000
+_MAX_DIMENSIONS = 10
+# By the type of a CDF record (global descriptor, variable descriptor), where it counts dimensions.
+_DIMENSION_COUNT_AT = {(2).to_bytes(4): 48, (8).to_bytes(4): 332}
 # The bit of flag_cor that says whether each correction was applied.
 _CORRECTION_BITS = {"a_stp": 0, "a_tmp": 1, "a_spk": 5, "a_jit": 6, "a_rh": 7}
 _OTHER_CORRECTIONS = 0b11100
@@ -82,7 +85,7 @@ def _uncompressed(data: bytes, name: str) -> bytes:
 
 
 class _WholeReads(io.BytesIO):
-    """cdflib pads a cut file with zeros and follows a damaged chain of records for ever. This stops both."""
+    """cdflib pads a cut file with zeros and follows damaged links and counts for ever. This stops both."""
 
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
@@ -93,6 +96,9 @@ class _WholeReads(io.BytesIO):
         data = super().read(size)
         if len(data) != size or self._reads_left < 0:
             raise ValueError("a record points beyond the file or back at itself")
+        place = _DIMENSION_COUNT_AT.get(data[:4])
+        if place and int.from_bytes(data[place : place + 4]) > _MAX_DIMENSIONS:
+            raise ValueError("a variable has too many dimensions")
         return data
 
 

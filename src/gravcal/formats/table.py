@@ -25,6 +25,7 @@ MAX_HEADER_CHARACTERS = 10_000
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 _UNIT = re.compile(r"([^(\[]*)[(\[]([^()\[\]]*)[)\]]|([^/]*)/(.*)")
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _NO_COLUMNS: Spellings = MappingProxyType({})
 
 
@@ -175,7 +176,7 @@ def _key(heading: str) -> str:
 
 
 def _name_and_unit(heading: str) -> tuple[str, str | None]:
-    if not (match := _UNIT.fullmatch(heading)):
+    if not (match := _UNIT.fullmatch(heading.translate(_WIDE_BRACKETS))):
         return heading, None
     name, unit = (match[1], match[2]) if match[1] is not None else (match[3], match[4])
     return name.strip(), unit.strip() or None
