@@ -33,7 +33,8 @@ def answer_section(
             Paragraph(
                 f"{period}, gravity model {satellite.model}. No accelerometer was given, so nothing was calibrated. "
                 "The result is the standard: the non-gravitational acceleration that the orbit shows. To calibrate "
-                "modelled surface forces against it, set “calibrate: model” and give “spacecraft”."
+                "modelled surface forces against it, set “calibrate: model”"
+                + ("." if satellite.surface else " and give “spacecraft”.")
             )
         ]
     else:

@@ -1,6 +1,7 @@
 """The calibrated accelerations over the whole period, with their 3-sigma band."""
 
 from functools import partial
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -19,13 +20,16 @@ _MOST_BINS = 700
 def _sums(edges_s: Floats, seconds: Floats, acceleration: Floats, sigma: Floats, flag: Ints) -> tuple[int, Floats]:
     """The piece's first bin and, from there on, (axis, bin) sums of: 1, values, their squares, and sigmas."""
     first, last = np.searchsorted(edges_s, seconds[[0, -1]], side="right").clip(1, len(edges_s) - 1) - 1
-    starts = np.r_[0, np.searchsorted(seconds, edges_s[first + 1 : last + 1])]
-    good = np.isfinite(acceleration) & (flag < Support.UNSUPPORTED)
-    values = np.where(good, acceleration, 0)
-    terms = good, values, values * values, np.where(good, sigma, 0)
-    sums = np.array([np.add.reduceat(term, starts, axis=1, dtype=float) for term in terms])
-    # For an empty bin, reduceat gives the next value.
-    return first, sums * (np.diff(starts, append=len(seconds)) > 0)
+    cuts = np.r_[0, np.searchsorted(seconds, edges_s[first + 1 : last + 1]), len(seconds)]
+    sums = np.zeros((4, 3, len(cuts) - 1))
+    for k, rows in enumerate(starmap(slice, pairwise(cuts))):
+        supported = flag[rows] < int(Support.UNSUPPORTED)
+        for axis, (values, sigmas) in enumerate(zip(acceleration[:, rows], sigma[:, rows], strict=True)):
+            # Most bins are whole, and copying them would take longer than all the rest.
+            if not (good := supported & np.isfinite(values)).all():
+                values, sigmas = values[good], sigmas[good]
+            sums[:, axis, k] = len(values), values.sum(), values @ values, sigmas.sum()
+    return first, sums
 
 
 def binned(satellite: SatelliteResults, edges_s: Floats) -> tuple[Floats, Floats, Floats]:

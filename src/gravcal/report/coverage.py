@@ -61,9 +61,9 @@ class Coverage:
 def _spans_of_piece(seconds: Floats, status: Ints) -> Floats:
     """Each good epoch covers the time up to the next that is due."""
     interval_s = np.median(np.diff(seconds[:1000])) if len(seconds) > 1 else 0.0
-    good = seconds[status == 0]
-    apart = np.diff(good, prepend=-np.inf, append=np.inf) > 1.5 * interval_s
-    return np.column_stack([good[apart[:-1]], good[apart[1:]] + interval_s])
+    good = status == 0
+    linked = np.r_[False, good[:-1] & good[1:] & (np.diff(seconds) <= 1.5 * interval_s), False]
+    return np.column_stack([seconds[good & ~linked[:-1]], seconds[good & ~linked[1:]] + interval_s])
 
 
 def _good_spans(paths: Sequence[Path], status: str) -> Floats:
@@ -122,12 +122,12 @@ def _coverage_chart(name: str, coverage: Coverage) -> Chart:
     panels = figure.subplots(len(coverage.spans), sharex=True)
     for panel, kind in zip(panels, coverage.spans, strict=True):
         panel.stairs(100 * coverage.shares(kind, edges), edges, fill=True, color="#c4dcec", linewidth=0)
-        panel.set(ylim=(0, 100), yticks=[0, 100], yticklabels=["0", "100 %"], facecolor="C3")
+        panel.set(ylim=(0, 100), yticks=[0, 100], yticklabels=["0", "100 %"], facecolor="#e07b3c")
         panel.set_ylabel(kind, rotation=0, ha="right", va="center")
         panel.grid(False)
     date_axis(panels[-1], start, end)
     caption = (
-        "Data gaps. Blue is the share of good epochs; red is what is missing, flagged or dropped as an outlier. "
+        "Data gaps. Blue is the share of good epochs; orange is what is missing, flagged or dropped as an outlier. "
         "Attitude counts as missing in a month without an orbit"
     )
     return Chart(f"{name}-gaps", caption, figure)

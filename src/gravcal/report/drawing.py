@@ -72,6 +72,7 @@ def axis_rows(axes: list[int], titles: list[str], unit: str, widths: list[float]
         row[0].set_ylabel(f"{AXES[axis]} ({unit})" if unit else AXES[axis])
         for panel in row:
             panel.locator_params(axis="y", nbins=4)
+    figure.align_ylabels()
     return figure, panels
 
 
@@ -91,14 +92,14 @@ def mark_empty(panel: Axes) -> None:
 
 
 def date_axis(panel: Axes, start: np.datetime64, end: np.datetime64, most_ticks: int = 7) -> None:
-    locator = dates.AutoDateLocator(minticks=2, maxticks=most_ticks)
+    locator = dates.AutoDateLocator(minticks=most_ticks // 3, maxticks=most_ticks)
     panel.set(xlim=(start, end), xlabel="GPS time")
     panel.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator, **_DATE_FORMATS))
 
 
 def add_legend(figure: Figure) -> None:
     """One legend above all panels, with each label once."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for panel in figure.axes:
         handles, labels = panel.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))

@@ -11,7 +11,7 @@ from matplotlib.ticker import NullLocator
 from gravcal.accelerometer.attitude import rotation_matrices
 from gravcal.arrays import Floats
 from gravcal.report.archive import open_undecoded
-from gravcal.report.blocks import Block, Chart, Table
+from gravcal.report.blocks import Block, Cell, Chart, Table
 from gravcal.report.contents import SatelliteResults
 from gravcal.report.drawing import add_legend, new_figure
 from gravcal.report.wording import counted, force_name
@@ -80,7 +80,7 @@ def _magnitude_blocks(name: str, samples: dict[str, Floats], months: int) -> lis
         "model includes its central term"
     )
     columns = ["force", "vector (m/s²)", *(f"{axis} (m/s²)" for axis in AXES)]
-    rows = [[force, sizes[force], *median[:, k].tolist()] for k, force in enumerate(forces)]
+    rows: list[list[Cell]] = [[force, sizes[force], *median[:, k].tolist()] for k, force in enumerate(forces)]
     table = Table(f"{name}-forces", "Median size of each force", columns, rows, ["", *[".1e"] * 4], folded=True)
     return [Chart(f"{name}-forces", caption, figure), table]
 

@@ -61,7 +61,8 @@ def _shown(cell: Cell, spec: str) -> str:
         return cell
     if math.isnan(cell):
         return "–"
-    return re.sub("^-", "−", format(cell, spec or ("" if isinstance(cell, int) else ".6g")))
+    text = format(cell, spec or ("" if isinstance(cell, int) else ".6g"))
+    return re.sub("^-", "−" if text.strip("-0.") else "", text)
 
 
 class _Writer:

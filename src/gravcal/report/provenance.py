@@ -23,7 +23,7 @@ def provenance_section(contents: Contents, provenance: Mapping[str, Any]) -> Sec
         owner, recipe = _owner(output, contents), json.loads(attributes.get("recipe", "{}"))
         for key, value in json.loads(attributes.get("settings", "{}")).items():
             settings.add((owner, key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)))
-        inputs.update((owner, *entry) for entry in recipe.get("inputs", {}).items())
+        inputs.update((owner, file, digest) for file, digest in recipe.get("inputs", {}).items())
         results.append((output, attributes["software_version"], attributes.get("fingerprint", "")))
     versions = ", ".join(sorted({version for _, version, _ in results}))
     details: list[Block] = [

@@ -73,7 +73,7 @@ def _residuals(found: Refit, axis: int) -> tuple[Ints, Floats, Floats, str]:
         half, centres = found.filter_points // 2, np.isfinite(arc.standard[:, axis] + arc.smoothed_readout[:, axis])
         centres[:half] = centres[-half:] = False
         rows = np.flatnonzero(np.convolve(centres, np.ones(found.filter_points), "same"))
-        return rows, fit.residuals[axis], fit.whitened[axis] / fit.innovation_sigma[axis], AXES[axis]
+        return rows, fit.residuals[axis], fit.whitened[axis], AXES[axis]
     # The joint method's residuals are in the orbit's frame. The direction nearest to the axis stands for it.
     cosines = np.einsum("ni,nij->nj", arc.rotation[:, :, axis], orbital_frame(arc.position, arc.velocity))
     nearest = int(np.argmax(np.nanmean(cosines**2, axis=0)))
