@@ -25,10 +25,6 @@ try:
 except (GravcalError, OSError) as error:
     sys.exit(f"gravcal: {error}")
 
-if SCHEDULE.has_braces:
-
-    workdir: SCHEDULE.results
-
 
 rule all:
     input:

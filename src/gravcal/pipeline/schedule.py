@@ -1,10 +1,11 @@
 """What the Snakefile knows of a plan. It is kept light, since every job on a cluster loads it again."""
 
+import hashlib
 import json
 import os
 import sys
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,22 +33,10 @@ def snakefile() -> str:
 
 @dataclass(frozen=True)
 class Schedule:
-    results: Path
+    prefix: str
+    """The results folder as Snakemake's paths start with it."""
     jobs: dict[str, dict[str, Any]]
     """Empty without a config: the rules can then be listed and linted, but not run."""
-
-    @property
-    def prefix(self) -> str:
-        """The results folder as Snakemake's paths start with it."""
-        if self.results.resolve() == Path.cwd():
-            return ""
-        relative = os.path.relpath(self.results)
-        return f"{self.results if relative.startswith('..') else relative}/"
-
-    @property
-    def has_braces(self) -> bool:
-        """Snakemake would take them for wildcards."""
-        return bool(set("{}") & set(self.prefix))
 
     def _require_config(self) -> None:
         # Snakemake would bury any other exception of an input function under a traceback.
@@ -63,12 +52,29 @@ class Schedule:
         self._require_config()
         if output not in self.jobs:
             raise GravcalError(f"{output}: is not a result of this config. Check its period, names, model and method.")
-        job, prefix = self.jobs[output], self.prefix
-        return prefix + order_file(output), [prefix + path for path in job["needs"]], job["stale"]
+        job = self.jobs[output]
+        return self.prefix + order_file(output), [self.prefix + path for path in job["needs"]], job["stale"]
 
 
 def save_schedule(results: Path, jobs: Mapping[str, Any]) -> None:
     write_text(results / _SCHEDULE, json.dumps(jobs))
+
+
+def _prefix(results: Path, is_module: bool) -> str:
+    relative = os.path.relpath(results)
+    if relative == ".":
+        return ""
+    path = str(results) if relative.startswith("..") else relative
+    if not set("{}") & set(path):
+        return f"{path}/"
+    # Snakemake would take the braces for wildcards, so it is given a link. Another workflow could not name that.
+    if is_module:
+        raise GravcalError(f"{results}: a module's results cannot have braces in their path. Choose another.")
+    link = Path(".snakemake", "gravcal", hashlib.sha256(os.fsencode(results)).hexdigest()[:12])
+    link.parent.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError):
+        link.symlink_to(results)
+    return f"{link}/"
 
 
 def _plan(config: Any, dry_run: bool) -> None:
@@ -95,7 +101,7 @@ def schedule_for(
     A module's relative paths start at the working directory, since `config_file` is then the other workflow's.
     """
     if not (values or config_file or is_module):
-        return Schedule(Path("results").absolute(), {})
+        return Schedule("results/", {})
     if PLANNED_KEY in values:
         results = Path(values[PLANNED_KEY])
     else:
@@ -106,8 +112,6 @@ def schedule_for(
         else:
             config = config_from(values, ".", "the module's config" if is_module else "config")
         results = config.results
-        if is_module and Schedule(results, {}).has_braces:
-            raise GravcalError(f"{results}: a module's results cannot have braces in their path. Choose another.")
         if is_main_process:
             _plan(config, dry_run)
-    return Schedule(results, json.loads((results / _SCHEDULE).read_bytes()))
+    return Schedule(_prefix(results, is_module), json.loads((results / _SCHEDULE).read_bytes()))

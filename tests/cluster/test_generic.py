@@ -1,0 +1,67 @@
+"""The generic profile, with a script in the place of a scheduler."""
+
+import shlex
+
+import pytest
+from support.commands import gravcal, refusal
+from support.runs import (
+    AWKWARD_NAME,
+    COMPARISON,
+    assert_same_numbers,
+    checkout_in,
+    fresh_demo,
+    small_config,
+    snakemake,
+    stored,
+)
+
+SUBMIT = """\
+echo "$1 $2 $3 $4" >> "$0.jobs"
+(cd / && exec sh "$5") > /dev/null 2>&1 &
+echo $!
+"""
+
+
+@pytest.fixture
+def submitted(tmp_path, monkeypatch):
+    """Gives the rule, threads, memory and run time of each job submitted so far."""
+    script = tmp_path / "submit"
+    script.write_text(SUBMIT)
+    asked = "{rule} {threads} {resources.mem_mb} {resources.runtime}"
+    monkeypatch.setenv("GRAVCAL_SUBMIT", f"sh {shlex.quote(str(script))} {asked}")
+    return lambda: [line.split() for line in script.with_suffix(".jobs").read_text().splitlines()]
+
+
+@pytest.mark.cluster
+def test_the_demo_gives_the_numbers_of_a_local_run(demo, tmp_path, submitted):
+    config = fresh_demo(demo, tmp_path / AWKWARD_NAME)
+    output = gravcal("run", config, "--profile", "generic").stdout
+    assert_same_numbers(config.parent / "results", demo / "results")
+    assert f"{len(submitted())} jobs to run" in output
+    assert all(int(number) > 0 for _, *numbers in submitted() for number in numbers)
+
+
+def test_jobs_of_plain_snakemake_do_not_plan_again(tmp_path, submitted):
+    config = small_config(tmp_path / AWKWARD_NAME)
+    results = config.parent / "results"
+    snakemake("--configfile", config, "--profile", "config/profiles/generic", cwd=checkout_in(tmp_path / "checkout"))
+    assert [rule for rule, *_ in submitted()] == ["comparisons", "report"]
+    assert list(map(str, stored(results))) == [COMPARISON]
+    # Planning writes the schedule, so a plan made by the second job would be younger than the first one's result.
+    assert (results / ".gravcal" / "schedule.json").stat().st_mtime < (results / COMPARISON).stat().st_mtime
+
+
+def test_a_jobs_own_message_reaches_the_user(tmp_path, submitted):
+    config = small_config(tmp_path / AWKWARD_NAME)
+    (config.parent / "comparison" / "observations.csv").write_text("gravimeter,station,g,u\nFG5-1,AG,none,2\n")
+    assert "observations.csv, line 2" in refusal("run", config, "--profile", "generic")
+    assert len(submitted()) == 1
+
+
+def test_a_path_that_a_job_script_would_expand_is_refused(tmp_path, submitted):
+    assert "cannot take '$'" in refusal("run", small_config(tmp_path / "in $HOME"), "--profile", "generic")
+
+
+def test_the_submit_command_is_asked_for(tmp_path, monkeypatch):
+    monkeypatch.delenv("GRAVCAL_SUBMIT", raising=False)
+    assert "GRAVCAL_SUBMIT" in refusal("run", small_config(tmp_path), "--profile", "generic")

@@ -1,0 +1,58 @@
+"""Set up whole runs, and compare their results."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import xarray as xr
+from support.commands import REPOSITORY, write_config
+
+from gravcal.simulation.comparison import write_example
+
+AWKWARD_NAME = "l'été {2003} (à voir)"
+COMPARISON = "comparisons/côté (2).nc"
+
+
+def fresh_demo(demo, folder):
+    """The demo's data and config, without its results. Returns the config's path."""
+    shutil.copytree(demo, folder, ignore=shutil.ignore_patterns("results"), dirs_exist_ok=True)
+    return folder / "config.yaml"
+
+
+def small_config(folder):
+    """The quickest whole run: one comparison and the report."""
+    entry, _ = write_example(folder)
+    return write_config(folder, {"comparisons": {"côté (2)": entry}})
+
+
+def snakemake(*arguments, cwd=REPOSITORY, env=None, check=True):
+    command = [sys.executable, "-m", "snakemake", *map(str, arguments)]
+    done = subprocess.run(command, cwd=cwd, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert (done.returncode == 0) or not check, done.stdout
+    return done
+
+
+def checkout_in(folder):
+    """The top of a checkout, so that Snakemake's records of a test stay out of the real one."""
+    folder.mkdir()
+    for name in ("Snakefile", "rules", "config"):
+        (folder / name).symlink_to(REPOSITORY / name)
+    return folder
+
+
+def environment_without(*names):
+    return {name: value for name, value in os.environ.items() if name not in names}
+
+
+def stored(results):
+    return sorted(path.relative_to(results) for path in results.rglob("*.nc"))
+
+
+def assert_same_numbers(results, reference, complete=True):
+    """Every stored value is the reference's to the last bit."""
+    if complete:
+        assert stored(results) == stored(reference) != []
+    for name in stored(results):
+        with xr.open_dataset(results / name) as ours, xr.open_dataset(reference / name) as theirs:
+            assert ours.equals(theirs), name
