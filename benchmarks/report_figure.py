@@ -1,0 +1,25 @@
+"""Draw the README's figure, which is the report's own, from the simulated data of a finished demo.
+
+gravcal demo DEMO
+python benchmarks/report_figure.py DEMO
+"""
+
+import json
+import sys
+from pathlib import Path
+
+from gravcal.pipeline.layout import REPORT_OUTPUTS, order_file
+from gravcal.report.blocks import Chart
+from gravcal.report.contents import Contents
+from gravcal.report.coverage import Coverage
+from gravcal.report.drawing import house_style, save_figure
+from gravcal.report.revolution import revolution_blocks
+
+results = Path(sys.argv[1]) / "results"
+order = json.loads((results / order_file(REPORT_OUTPUTS[0])).read_bytes())
+satellite = Contents(results, list(order["needs"]["results"]), **order["arguments"]).satellite("grace-a")
+with house_style():
+    chart = revolution_blocks(satellite, Coverage.of(satellite))[0]
+    assert isinstance(chart, Chart)
+    chart.figure.supxlabel("Simulated data: gravcal demo", x=1, ha="right", color="0.4", fontsize=8)
+    save_figure(chart.figure, Path(__file__).parents[1] / "docs/images/revolution.png", ".png")
