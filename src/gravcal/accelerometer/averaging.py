@@ -74,7 +74,8 @@ def average_readouts(readouts: xr.Dataset, epochs: Times, step_s: float) -> Aver
     variances: dict[int, Floats] = {}
     for gap in np.flatnonzero(np.diff(edges) > 1.5 * interval_s):
         length_s = edges[gap + 1] - edges[gap]
-        rows = slice(max(int(np.floor(edges[gap] / step_s)), 0), int(np.ceil(edges[gap + 1] / step_s)) + 1)
+        first, last = (edges[gap] + interval_s) / step_s, (edges[gap + 1] - interval_s) / step_s
+        rows = slice(max(int(np.floor(first)), 0), max(int(np.ceil(last)) + 1, 0))
         touched = len(complete[rows])
         if length_s > _LONGEST_INTERPOLATED_GAP_S or gap in (0, len(seconds)):
             variance = 4 * spread

@@ -46,7 +46,7 @@ class Calibrator:
     def _day(self, midnight: np.datetime64) -> tuple[Arc, NoiseModel | None]:
         arc, noise = day_arc(*self._inputs, midnight), None
         if self._settings.method == "joint" and arc.between(midnight, midnight + DAY).usable.sum() >= _FEWEST_EPOCHS:
-            with suppress(SingularError):
+            with suppress(SingularError, np.linalg.LinAlgError):
                 arc, noise = fit_day(arc, self._settings.ar_order)
         return arc.between(midnight, midnight + DAY), noise
 
@@ -75,7 +75,7 @@ class Calibrator:
         noise = days[int(np.argmax([part.usable.sum() for part in parts]))][1]
         try:
             return Window(start, end, arc, WindowStatus.ACCEPTED, self._fit(arc, noise))
-        except SingularError:
+        except (SingularError, np.linalg.LinAlgError):
             return Window(start, end, arc, WindowStatus.NOT_SOLVABLE)
 
     def _fit(self, arc: Arc, noise: NoiseModel | None) -> WindowFit:

@@ -33,6 +33,7 @@ class EpochStatus(IntEnum):
     OUTLIER = 2
     NO_ATTITUDE = 3
     NO_READOUT = 4
+    END_OF_STRETCH = 5
 
 
 class WindowResults(NamedTuple):
@@ -191,7 +192,7 @@ def _window_dataset(records: list[dict[str, Any]], settings: CalibrationSettings
 
 def _screening(arc: Arc, grid: Grid) -> xr.Dataset:
     status = np.select(
-        [~arc.observed, arc.dropped, ~arc.has_attitude, ~arc.has_readout], list(EpochStatus)[1:], EpochStatus.USED
+        [~arc.observed, arc.dropped, ~arc.has_attitude, ~arc.has_readout, ~arc.usable], list(EpochStatus)[1:], EpochStatus.USED
     )
     variables = {
         "epoch_status": status_variable(status, "what became of the epoch", EpochStatus),

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Cell = str | int | float
 
@@ -31,7 +33,7 @@ class Chart:
     name: str
     """Stem of the PDF file, unique in the report."""
     caption: str
-    figure: Figure
+    figure: "Figure"
 
 
 Block = Paragraph | Table | Chart

@@ -1,11 +1,14 @@
 """Calibrate simulated days in memory, through the real stages, and set each window beside the truth."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.attitude import rotation_matrices
+from gravcal.accelerometer.dynamics import orbital_frame
+from gravcal.earth.rotation import rotate_back
 from gravcal.accelerometer.background import background
 from gravcal.accelerometer.derivative import derivative
 from gravcal.accelerometer.ingest import ingest
@@ -15,8 +18,14 @@ from gravcal.accelerometer.static import static
 from gravcal.arrays import Floats, Times
 from gravcal.forces.settings import GravityModelSettings
 from gravcal.simulation.flight import FlightDay
-from gravcal.simulation.noise import NoiseSource, draw_gaps, draw_outliers, with_noise
+from gravcal.simulation.noise import NoiseSource, PositionNoise, draw_gaps, draw_outliers, with_noise
 from gravcal.simulation.scenario import Scenario
+
+NOISES = {
+    "white": PositionNoise.white(),
+    "AR(1) + white": PositionNoise(),
+    "AR(7)": PositionNoise(ar=(0.55, 0.2, 0.1, 0.05, 0.04, 0.03, 0.015), white_share=0),
+}
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,12 @@ def window_inputs(
     return ingested, etalon, readouts(records.accelerometer, temperature)
 
 
+def _flight_direction(day: FlightDay) -> Floats:
+    """The mean along-track direction in the satellite frame."""
+    along = orbital_frame(day.position, day.velocity)[:, :, 0]
+    return rotate_back(rotation_matrices(day.quaternion), along).mean(axis=0)
+
+
 @dataclass(frozen=True)
 class Errors:
     """Of accepted windows. The six rows are the calibrated mean and the scale of x, y and z."""
@@ -70,10 +85,12 @@ class Errors:
     error: Floats
     sigma: Floats
     position_rms: Floats
+    along_track_error: Floats
+    """Of the mean along the flight direction. x is tilted from it, and so takes in 1.6 % of the radial error."""
 
     @classmethod
-    def of(cls, results: Iterable[xr.Dataset], scenario: Scenario) -> "Errors":
-        found = xr.concat(list(results), "window", data_vars="minimal")
+    def of(cls, found: xr.Dataset, scenario: Scenario, day: FlightDay) -> "Errors":
+        """`day` is any day of the flight."""
         found = found.isel(window=found["status"].values == 0)
         scale = np.array(scenario.scale)[:, None]
         mean = scenario.bias_at(found["window"].values).T + scale * found["mean_readout"].values
@@ -81,6 +98,7 @@ class Errors:
             np.vstack([found["mean_acceleration"].values - mean, found["scale"].values - scale]),
             np.vstack([found["mean_acceleration_sigma"].values, found["scale_sigma"].values]),
             found["position_rms"].values,
+            _flight_direction(day) @ (found["mean_acceleration"].values - mean),
         )
 
     @property

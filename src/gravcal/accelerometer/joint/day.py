@@ -17,7 +17,9 @@ from gravcal.accelerometer.roughness import epoch_noise_m
 from gravcal.arrays import Bools, Floats
 from gravcal.estimation.autoregressive import Autoregression, yule_walker
 
-_MOST_PASSES = 20
+_MOST_FIRST_PASSES, _MOST_PASSES = 4, 20
+# Nothing that is dropped comes back, so the tests' limits are this much higher while the noise is only guessed.
+_FIRST_CAUTION = 6.0
 # Passes end once no part of the model moves by more than this share of its own uncertainty.
 _SETTLED = 0.6
 _FIRST_AR, _FIRST_FORCE_DENSITY = 0.95, (2e-16, 2e-15, 1e-15)
@@ -90,14 +92,19 @@ def fit_day(arc: Arc, ar_order: int) -> tuple[Arc, NoiseModel]:
     equations, edits, search = Equations(arc, drift=True), Edits.none(len(arc)), _Search(ar_order, arc.step_s)
     roughness = np.nanmax([epoch_noise_m(arc), _LEAST_INNOVATION_M])
     noise = NoiseModel(np.full((3, 1), _FIRST_AR), np.full(3, 3 * roughness**2), np.array(_FIRST_FORCE_DENSITY))
-    for passes in range(_MOST_PASSES):
+    # First only the gross faults go, and every jump that would spoil the residuals which the search starts from.
+    for _ in range(_MOST_FIRST_PASSES):
         solution = equations.solve(noise, edits, keep_states=True)
         smoothed = solution.smooth()
-        previous, edits = edits, screen(smoothed, solution.observed, edits)
-        if passes == 0:
-            noise = search.start(smoothed.position_error, solution.observed & ~edits.dropped, noise.force_density)
-            continue
+        previous, edits = edits, screen(smoothed, solution.observed, edits, _FIRST_CAUTION)
+        if np.array_equal(previous.jump_m, edits.jump_m):
+            break
+    noise = search.start(smoothed.position_error, solution.observed & ~edits.dropped, noise.force_density)
+    for _ in range(_MOST_PASSES):
+        solution = equations.solve(noise, edits, keep_states=True)
+        smoothed = solution.smooth()
         noise, move = search.step(smoothed, int(solution.observed.sum()), noise)
+        previous, edits = edits, screen(smoothed, solution.observed, edits, np.clip(move / 3, 1, _FIRST_CAUTION))
         unchanged = np.array_equal(previous.dropped, edits.dropped) and np.array_equal(previous.jump_m, edits.jump_m)
         if unchanged and move < _SETTLED:
             break

@@ -21,7 +21,7 @@ from gravcal.accelerometer.series import ELEMENT_OF
 from gravcal.accelerometer.window_fit import Regressors
 from gravcal.arrays import Bools, Floats, runs
 from gravcal.earth.timescales import seconds_since
-from gravcal.estimation.least_squares import Fit, solve
+from gravcal.estimation.least_squares import Fit, SingularError, solve
 
 _EARTH_RATE = 7.292115e-5
 # Each lasting step adds eight columns, so only the largest get one; for the rest the noise starts afresh.
@@ -52,7 +52,7 @@ class Equations:
         self.regressors = Regressors.of(arc, arc.readout)
         known = np.isfinite(arc.position[:, 0])
         self.linked = np.isfinite(arc.misclosure[:, 0])
-        self.observed = arc.observed & (self.linked | np.r_[False, self.linked[:-1]] | np.r_[self.linked[1:], False])
+        self.observed = arc.observed & (self.linked | np.r_[False, self.linked[:-1]])
         self.gradient = np.where(known[:, None, None], gravity_gradient(arc.position), 0.0)
         self.frame = np.where(known[:, None, None], orbital_frame(arc.position, arc.velocity), np.eye(3))
         self.to_noise = _to_noise(self.frame, arc.covariance)
@@ -142,6 +142,8 @@ class Solution:
             equations.linked, ar, self.filtered, self.gains, self.roots, combination, second_moment,
             Workspace.empty(ar, width), smoothed,
         )  # fmt: skip
+        if not np.isfinite([smoothed.force_squares, smoothed.innovation_squares]).all():
+            raise SingularError("the smoother lost its digits")
         smoothed.position_error[~self.observed] = np.nan
         return smoothed
 

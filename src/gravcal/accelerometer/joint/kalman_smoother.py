@@ -192,8 +192,9 @@ def _step_columns(step: float, link: float, gradient: Floats, t: int, work: Work
             store(back, row + j, value)
         for j in range(means, width, LANES):
             store(back, row + j, load(half, row + j))
+    # Left alone, the unsymmetric part of the rounding errors can grow without bound.
     for i in range(FRESH):
-        for j in range(i):
+        for j in range(i + 1, states):
             back[j, i] = back[i, j]
 
 
@@ -272,6 +273,23 @@ def _observe(gains: Floats, roots: Floats, to_noise: Floats, t: int, means: int,
             store(back, row + j, add_three(load(back, row + j), p0, p1, p2, seeing, j, width))
 
 
+@inlined
+def _jump_scores(work: Workspace) -> None:
+    """A jump shifts the noise at all its lags alike. Its scores go to `rows`, and their variance to `spread`."""
+    back, rows = work.back, work.rows
+    states, width = back.shape
+    for a in range(3):
+        for j in range(0, width, LANES):
+            summed = repeated(0.0)
+            for i in range(NOISE + a, states, 3):
+                summed = summed + load(back, i * width + j)
+            store(rows, a * width + j, summed)
+        for b in range(a + 1):
+            work.spread[a, b] = 0.0
+            for j in range(NOISE + b, states, 3):
+                work.spread[a, b] += rows[a, j]
+
+
 @kernel
 def backward(
     step: float,
@@ -304,7 +322,5 @@ def backward(
             _position_error(filtered, now, frame, t, combination, work, out)
             _observe(gains, roots, to_noise, t, width - combination.shape[1], work)
             out.outlier_chi_square[t] = _test(work.projected, combination, work)[0]
-            for a in range(3):
-                for b in range(3):
-                    work.spread[a, b] = work.back[a, b]
-            out.jump_chi_square[t], out.jump_size[t] = _test(work.back, combination, work)
+            _jump_scores(work)
+            out.jump_chi_square[t], out.jump_size[t] = _test(work.rows, combination, work)

@@ -57,11 +57,13 @@ def trend_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettin
             "probably reduced-dynamic. Its errors come from its maker's force models and are not random: the sigmas "
             "leave them out and can be far too small, and the result partly repeats those models."
         )
+    # Chance alone gives a factor above this once in a hundred times. Smaller ones are applied and stored all the same.
+    notable = max(1 + 2.33 / np.sqrt(2 * int(trend["selected"].sum())), _NOTABLE_WIDENING)
     widened = [
         f"{name} {axis} ×{factor:.1f}"
         for name in ("bias", "scale")
         for axis, factor in zip(AXES, trend[f"{name}_widening"].values, strict=True)
-        if factor >= _NOTABLE_WIDENING
+        if factor >= notable
     ]
     if widened:
         warnings.append(f"The windows scatter more than their sigmas say, so we widened them: {', '.join(widened)}.")

@@ -1,0 +1,86 @@
+"""Months are only a way to cut the work: they change no result, and a new one disturbs only its neighbour."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from support.commands import gravcal, write_config
+from support.small_mission import KINDS, UNTIL, Project
+
+from gravcal.accelerometer.background import background
+from gravcal.accelerometer.derivative import derivative
+from gravcal.accelerometer.ingest import ingest
+from gravcal.accelerometer.readouts import readouts
+from gravcal.accelerometer.standard import standard
+from gravcal.accelerometer.static import static
+from gravcal.accelerometer.windows import windows
+from gravcal.formats.satellite import read_series
+from gravcal.simulation.files import write_mission
+from gravcal.simulation.scenario import Scenario
+from gravcal.store import joined, load_result
+
+
+def make_two_months(folder):
+    """Data on both sides of two month ends, with an orbit gap across the first. The period stops at the second."""
+    for start in ("2003-10-31", "2003-11-30"):
+        write_mission(Scenario(start=start, days=2, orbit_gaps=0.01, outliers=0.002), folder / start)
+    first = next((folder / "2003-10-31/orbit").glob("*11-01*"))
+    lines = first.read_text().splitlines(keepends=True)
+    epochs = [k for k, line in enumerate(lines) if line.startswith("*")]
+    first.write_text("".join(lines[: epochs[0]] + lines[epochs[20] :]))
+    settings = {
+        "period": {"start": "2003-10-31", "end": "2003-11-30"},
+        "satellites": {"sat": {kind: f"2003-*/{kind}" for kind in KINDS}},
+    }
+    printed = gravcal("run", write_config(folder, settings), *UNTIL, "--cores", 2).stdout
+    (folder / "printed.txt").write_text(printed)
+
+
+@pytest.fixture(scope="module")
+def finished(made_once):
+    return made_once("two-months", make_two_months)
+
+
+def stored(folder, stage):
+    return joined([load_result(path) for path in sorted(folder.glob(f"results/sat/{stage}/*.nc"))])
+
+
+def test_results_are_those_of_one_unbroken_computation(finished):
+    orbit, attitude, accelerometer = (read_series(sorted(finished.glob(f"2003-10-31/{k}/*")), k) for k in KINDS)
+    ingested = ingest(orbit, attitude)
+    etalon = standard(ingested, derivative(ingested), static(ingested), background(ingested))
+    found = windows(ingested, etalon, readouts(accelerometer)).windows
+
+    midnight = slice("2003-10-31T23:00", "2003-11-01T01:00")
+    for name in ("acceleration", "misclosure"):
+        by_month = stored(finished, "eigen-6s/standard")[name].sel(time=midnight)
+        np.testing.assert_array_equal(by_month, etalon[name].sel(time=midnight))
+    by_month = stored(finished, "eigen-6s/joint/windows").sel(window=found["window"])
+    across = by_month.sel(window="2003-11-01T00:00:00")
+    assert across["status"] == 0
+    assert across["missing_positions"] >= 20
+    for name in ("bias", "scale", "bias_sigma", "scale_sigma", "position_rms"):
+        np.testing.assert_allclose(by_month[name], found[name], rtol=1e-9, atol=0)
+
+
+def test_days_without_data_are_reported_and_skipped(finished):
+    assert "no orbit on 28 of 31 days, skipped: 2003-11-02 to 2003-11-29" in (finished / "printed.txt").read_text()
+    assert set(stored(finished, "eigen-6s/joint/windows").sel(window="2003-11-15")["reason"].values) == {
+        "too few positions"
+    }
+
+
+def test_a_new_month_computes_itself_its_neighbour_and_the_long_term(finished, tmp_path):
+    project = Project(finished, tmp_path / "project")
+    project.set(period={"start": "2003-10-31", "end": "2003-12-01"})
+    changed = project.rerun()
+    assert {name for name in changed if "2003-10" in name} == {"sat/eigen-6s/joint/calibrated/2003-10.nc"}
+    assert {name for name in project.stamps() if "2003-12" in name or "trend" in name} <= changed
+    assert "sat/eigen-6s/joint/windows/2003-11.nc" in changed
+    assert "sat/readouts/2003-11.nc" not in changed
+
+
+def test_results_do_not_depend_on_the_number_of_cores(finished, tmp_path):
+    project = Project(finished, tmp_path / "project")
+    for name in project.rerun("--force", "forces", "--cores", 1):
+        xr.testing.assert_identical(load_result(project.results / name), load_result(finished / "results" / name))
+    assert "13 jobs to run" in project.printed

@@ -1,0 +1,128 @@
+"""Each change reruns its stage and what follows, and nothing before it or beside it."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support.commands import REPOSITORY, gravcal
+from support.small_mission import UNTIL, Project, make_one_day, stages
+
+from gravcal.formats.builtin import builtin_path
+
+FROM_WINDOWS = {"windows", "trend", "calibrated"}
+FROM_STANDARD = {"standard", *FROM_WINDOWS}
+
+
+@pytest.fixture
+def project(made_once, tmp_path):
+    return Project(made_once("one-day", make_one_day), tmp_path / "moved")
+
+
+def snakemake(project):
+    target = project.results / "sat/eigen-6s/joint/calibrated/2003-11.nc"
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        target,
+        "-s",
+        REPOSITORY / "Snakefile",
+        "-c2",
+        "--configfile",
+        project.config,
+    ]
+    return subprocess.run(command, cwd=project.folder.parent, capture_output=True, text=True, check=True)
+
+
+def rewrite_with_its_old_time(path, old, new):
+    status = path.stat()
+    assert old in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(old, new, 1))
+    os.utime(path, (status.st_atime - 86400, status.st_mtime - 86400))
+
+
+def test_moved_and_touched_files_run_nothing(project):
+    for path in [*project.folder.glob("data/*/*"), project.results / "sat/ingest/2003-11.nc"]:
+        path.touch()
+    assert project.rerun() == set()
+    assert "Nothing to be done" in project.printed
+    assert project.changes_by(lambda: snakemake(project)) == set()
+
+
+def test_a_new_ar_order_reruns_no_forces_and_the_dry_run_says_why(project):
+    project.set(calibration={"ar_order": 5})
+    assert project.rerun("-n") == set()
+    assert "3 jobs would run" in project.printed
+    assert "windows     sat eigen-6s 2003-11: calibration.ar_order changed from 7 to 5" in project.printed
+    assert "it follows windows" in project.printed
+    shutil.rmtree(project.results / ".snakemake")
+    shutil.rmtree(project.results / ".gravcal")
+    assert stages(project.changes_by(lambda: snakemake(project))) == FROM_WINDOWS
+    assert project.rerun() == set()
+
+
+def test_a_new_ocean_tide_model_reruns_no_static_field(project):
+    model = project.folder / "tides.dat"
+    model.write_bytes(builtin_path("fes2004").read_bytes().replace(b"-6.58128", b"-6.58000"))
+    project.set(forces={"ocean_tide_file": "tides.dat"})
+    assert stages(project.rerun()) == {"background", *FROM_STANDARD}
+
+
+def test_a_gravity_model_swap_its_file_and_the_swap_back(project):
+    model = project.folder / "mine.gfc"
+    shutil.copy(builtin_path("eigen-6s"), model)
+    assert project.rerun(until=()) == set()
+    page = (project.results / "report/index.html").read_bytes()
+
+    project.set(gravity={"model": "mine", "models": {"mine": {"file": "mine.gfc"}}})
+    changed = project.rerun(until=())
+    assert stages(changed) == {"static", *FROM_STANDARD}
+    assert all(name.startswith("sat/mine/") for name in changed)
+    assert (project.results / "report/index.html").read_bytes() != page
+
+    rewrite_with_its_old_time(model, b"4.84165299", b"4.84165298")
+    assert stages(project.rerun(until=("--until", "standard"))) == {"static", "standard"}
+    assert "the file of gravity.models.mine.file changed" in project.printed
+
+    project.set(gravity={})
+    assert project.rerun(until=()) == set()
+    assert "Nothing to be done" in project.printed
+    assert (project.results / "report/index.html").read_bytes() == page
+
+
+def test_a_changed_orbit_with_an_older_time_reruns_all_but_the_readouts(project):
+    (orbit,) = project.folder.glob("data/orbit/*")
+    line = next(line for line in orbit.read_bytes().splitlines()[500:] if line.startswith(b"P"))
+    rewrite_with_its_old_time(orbit, line, line[:17] + (b"1" if line[17:18] != b"1" else b"2") + line[18:])
+    assert stages(project.rerun()) == {"ingest", "derivative", "background", "static", *FROM_STANDARD}
+    assert f"input changed: {orbit.name}" in project.printed
+
+
+def test_changed_readouts_rerun_no_forces(project):
+    (readouts,) = project.folder.glob("data/accelerometer/*")
+    readouts.write_bytes(readouts.read_bytes()[:-1] + b"\x01")
+    assert stages(project.rerun()) == {"readouts", *FROM_WINDOWS}
+
+
+def test_changed_code_reruns_the_stages_that_import_it(project, tmp_path):
+    copy = tmp_path / "checkout"
+    for name in ("src", "scripts", "rules", "envs", "config"):
+        shutil.copytree(REPOSITORY / name, copy / name, copy_function=shutil.copy)
+    shutil.copy(REPOSITORY / "Snakefile", copy)
+    environment = os.environ | {"PYTHONPATH": str(copy / "src")}
+    relativity = copy / "src/gravcal/forces/relativity.py"
+    relativity.write_text(relativity.read_text("utf-8") + "# Only a comment.\n", "utf-8")
+    assert project.rerun(env=environment) == set()
+    relativity.write_text(relativity.read_text("utf-8") + "NEW = 1\n", "utf-8")
+    assert stages(project.rerun(env=environment)) == {"background", *FROM_STANDARD}
+    assert "the code of background changed" in project.printed
+
+
+def test_a_stage_can_be_forced_and_a_damaged_result_is_made_anew(project):
+    damaged = project.results / "sat/derivative/2003-11.nc"
+    damaged.write_bytes(damaged.read_bytes()[:20000])
+    assert stages(project.rerun("--force", "trend")) == {"derivative", "trend", "calibrated"}
+    assert "the stored result is damaged" in project.printed
+    assert "Did you mean 'trend'?" in gravcal("run", project.config, *UNTIL, "--force", "trends", check=False).stderr
