@@ -148,12 +148,19 @@ class Config(Settings):
     satellites: dict[Name, Satellite] = Field(default={})
     """The satellites to calibrate, by names of your choice."""
     ingest: IngestSettings = IngestSettings()
+    """How orbit and attitude are put on the grid."""
     derivative: DerivativeSettings = DerivativeSettings()
+    """The second-derivative filter."""
     gravity: Gravity = Gravity()
+    """The gravity model, and others to compare with it."""
     forces: ForceSettings = ForceSettings()
+    """Tides, third bodies and relativity."""
     surface: SurfaceSettings = SurfaceSettings()
+    """The models of drag and radiation pressure, for satellites that have `spacecraft`."""
     calibration: CalibrationSettings = CalibrationSettings()
+    """The windows and their method."""
     trend: TrendSettings = TrendSettings()
+    """The long-term model."""
     drops: dict[Name, DropSettings] = Field(default={})
     """Free-fall measurements to reduce, by names of your choice."""
     comparisons: dict[Name, ComparisonSettings] = Field(default={})
