@@ -26,7 +26,7 @@ demo: setup
 	$(BIN)/gravcal demo
 
 test: setup
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not cluster"
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not cluster" --durations 25
 
 test-cluster: $(CLUSTER)/installed
 	tests/cluster/with_slurm.sh $(CLUSTER)/bin/pytest tests/cluster

@@ -13,7 +13,7 @@ os.environ.update(GRAVCAL_PYTHON=sys.executable, GRAVCAL_SCRIPTS=str(workflow_fo
 COMMAND = (
     "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 "
     "NUMBA_NUM_THREADS={threads} DASK_NUM_WORKERS={threads} HDF5_USE_FILE_LOCKING=FALSE "
-    '"$GRAVCAL_PYTHON" -P "$GRAVCAL_SCRIPTS"/{params.stage}.py {input.order:q}'
+    '"$GRAVCAL_PYTHON" -P -m gravcal.pipeline.startup "$GRAVCAL_SCRIPTS"/{params.stage}.py {input.order:q}'
 )
 
 

@@ -1,5 +1,3 @@
-import json
-
 from gravcal.accelerometer.ingest import ingest
 from gravcal.accelerometer.sanity import find_slips, judge
 from gravcal.accelerometer.series import Grid
@@ -14,7 +12,7 @@ def main(job: Job) -> None:
     grid, covariance = job.settings(Grid, "grid"), files.optional("covariance")
     ingested = job.trimmed(ingest(orbit, attitude, settings, covariance=covariance, grid=grid, span=job.span("reads")))
     slips = find_slips(orbit, ingested, job.arguments["satellite"]) if settings.sanity_checks else []
-    job.write(ingested.assign_attrs(files.attrs(), warnings=json.dumps(judge(slips, files.of_day))))
+    job.write(ingested.assign_attrs(files.attrs(judge(slips, files.of_day))))
 
 
 run(main)

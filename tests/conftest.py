@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
-
 from support.commands import gravcal
 
 # The tests run side by side, one to a core.

@@ -38,7 +38,9 @@ def atomic_folder(path: Path) -> Iterator[Path]:
     with atomic_path(path) as partial:
         partial.mkdir()
         yield partial
-        _remove(path)
+        # Moved aside first, so that a kill cannot leave half of the old folder in place.
+        if path.exists():
+            _remove(path.rename(path.with_name(f".old{partial.name}")))
 
 
 def write_text(path: Path, text: str) -> None:

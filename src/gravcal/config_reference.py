@@ -34,7 +34,7 @@ def _kind(field: Schema) -> str:
         return f"list of {len(field['prefixItems'])}" if "prefixItems" in field else "list"
     if field["type"] == "object":
         return "entries by name"
-    word = field.get("format", field["type"])
+    word: str = field.get("format") or field["type"]
     limits = [f"{sign} {field[key]:g}" for key, sign in _LIMITS.items() if key in field]
     return ", ".join([_WORDS.get(word, word), *limits])
 
@@ -54,7 +54,7 @@ def _default(field: Schema, required: bool) -> str:
     if required:
         return "required"
     value = field.get("default")
-    return "" if value in (None, [], {}) or isinstance(value, dict) else f"`{json.dumps(value).strip(chr(34))}`"
+    return "" if value in (None, "", [], {}) or isinstance(value, dict) else f"`{json.dumps(value).strip(chr(34))}`"
 
 
 def reference_page() -> str:
@@ -68,7 +68,9 @@ def reference_page() -> str:
         below = []
         for name, field in model["properties"].items():
             meaning = " ".join(field.get("description", "").split())
-            lines.append(f"| `{name}` | {_kind(field)} | {_default(field, name in model.get('required', ()))} | {meaning} |")
+            lines.append(
+                f"| `{name}` | {_kind(field)} | {_default(field, name in model.get('required', ()))} | {meaning} |"
+            )
             for key, title in _nested(field, f"{path}.{name}".lstrip(".")):
                 below += [] if title in shown else [(key, schema["$defs"][title])]
                 shown.add(title)

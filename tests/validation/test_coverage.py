@@ -80,9 +80,4 @@ def test_sixty_days_with_a_drift_and_a_jump():
     result = calibrated(inputs[2], declared)
     truth = np.concatenate([day.acceleration for day in flight(LONG_DAYS)]).T
     inside = np.abs(result["acceleration"].values - truth) <= 3 * result["acceleration_sigma"].values
-    print(
-        suspected[["jump_earliest", "jump_latest", "jump_size", "jump_sigma"]].to_pandas().T,
-        inside.mean(axis=1),
-        declared["calibrated_sigma"].values,
-    )
     assert np.all(inside.mean(axis=1) >= 0.97)

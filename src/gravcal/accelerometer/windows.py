@@ -192,7 +192,9 @@ def _window_dataset(records: list[dict[str, Any]], settings: CalibrationSettings
 
 def _screening(arc: Arc, grid: Grid) -> xr.Dataset:
     status = np.select(
-        [~arc.observed, arc.dropped, ~arc.has_attitude, ~arc.has_readout, ~arc.usable], list(EpochStatus)[1:], EpochStatus.USED
+        [~arc.observed, arc.dropped, ~arc.has_attitude, ~arc.has_readout, ~arc.usable],
+        list(EpochStatus)[1:],
+        EpochStatus.USED,
     )
     variables = {
         "epoch_status": status_variable(status, "what became of the epoch", EpochStatus),

@@ -20,12 +20,11 @@ from gravcal.forces.static import load_field
 from gravcal.formats.satellite import read_series
 from gravcal.freefall.reduction import reduce_drops
 from gravcal.pipeline.inventory import Holdings, mission_of
-from gravcal.pipeline.mission_files import file_of_day
+from gravcal.pipeline.mission_files import file_of_day, in_brief
 from gravcal.pipeline.planning import make_plan
 from gravcal.pipeline.satellite_plan import period_of
 
 _MOST_SAMPLE_DAYS = 40
-_MOST_NOTES = 5
 
 
 def _found(kind: str, holdings: Holdings, start: np.datetime64, end: np.datetime64) -> str:
@@ -108,9 +107,7 @@ def _check_satellite(config: Config, name: str, inventory: dict[str, Holdings], 
     else:
         findings.warnings += [f"Will be skipped: {fault}" for fault in damaged]
     notes = [f"{held.path.name}: {note}" for held in series for note in held.survey.get("notes", ())]
-    findings.warnings += notes[:_MOST_NOTES] + [f"{len(notes) - _MOST_NOTES} more such notes."] * (
-        len(notes) > _MOST_NOTES
-    )
+    findings.warnings += in_brief(notes)
     if any(held.survey.get("orbit_type") == "dynamic" for held in inventory["orbit"].sound(start, end)):
         findings.warnings.append(f"{name}: the orbit is reduced-dynamic, not kinematic, so sigmas would be too small.")
     _look_at_days(config, name, inventory, findings)

@@ -9,6 +9,7 @@ import typer
 from gravcal import __version__
 from gravcal.cli import absolute
 from gravcal.errors import GravcalError
+from gravcal.pipeline.startup import without_lazy_arrays
 
 app = typer.Typer(
     help="Calibrate satellite accelerometers from precise orbits; reduce and compare absolute gravity.",
@@ -118,6 +119,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A terminal that lacks µ or ± must not lose the result.
         stream.reconfigure(errors="replace", line_buffering=True)  # type: ignore[union-attr]
+    without_lazy_arrays()
     try:
         app()
     except GravcalError as error:

@@ -1,9 +1,6 @@
 """`gravcal run`: plan, explain, hand over to Snakemake, and sum up."""
 
-import fcntl
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,8 +8,7 @@ from gravcal.atomic import remove_partial_files
 from gravcal.cli.launch import launch, snakemake_command
 from gravcal.cli.summary import days_without_data, summarise
 from gravcal.config import load_config
-from gravcal.errors import GravcalError
-from gravcal.pipeline.layout import PRIVATE
+from gravcal.pipeline.lock import locked
 from gravcal.pipeline.orders import issue_orders
 from gravcal.pipeline.plan import STAGES, PlannedJob
 from gravcal.pipeline.planning import Plan, make_plan, stages_named
@@ -39,23 +35,10 @@ def explanation(plan: Plan, stale: dict[PlannedJob, str]) -> list[str]:
     lines = []
     for (stage, owner, reason), months in groups.items():
         when = ", ".join(months) if len(months) <= 3 else f"{len(months)} months, {months[0]} to {months[-1]}"
-        lines.append(f"  {' '.join(filter(None, [f'{stage:<11}', owner, when]))}: {reason}".replace(" :", ":"))
+        subject = " ".join(filter(None, [owner, when]))
+        lines.append(f"  {stage:<12}{subject}{': ' if subject else ''}{reason}")
     current = len(plan.jobs) - len(stale)
     return lines + ([f"{current} of {len(plan.jobs)} results are up to date."] if current else [])
-
-
-@contextmanager
-def _locked(results: Path) -> Iterator[int]:
-    """Unlike Snakemake's own lock, this one goes when its process is killed."""
-    (results / PRIVATE).mkdir(parents=True, exist_ok=True)
-    with (results / PRIVATE / "lock").open("a") as file:
-        # Some cluster file systems have no locks.
-        with suppress(OSError):
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise GravcalError(f"{results}: another run is writing here. Wait for it to end.") from None
-        yield file.fileno()
 
 
 def run_config(path: Path, options: RunOptions) -> None:
@@ -79,7 +62,7 @@ def run_config(path: Path, options: RunOptions) -> None:
     if dry_run and not options.snakemake:
         announce()
         return
-    with _locked(plan.results) as lock:
+    with locked(plan.results) as lock:
         stale = announce()
         remove_partial_files(plan.results)
         issue_orders(plan, stale, dry_run)

@@ -1,28 +1,21 @@
 """What a run tells of its inputs before it starts, and of its results at the end."""
 
 import json
+import shutil
+import sys
 import textwrap
 from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
-from gravcal.arrays import Bools, runs
 from gravcal.config import Config
-from gravcal.earth.timescales import DAY
 from gravcal.pipeline.planning import Plan
 from gravcal.pipeline.satellite_plan import period_of
+from gravcal.report.wording import day_spans
 from gravcal.store import AXES, open_result
 
-_MOST_SPANS = 6
 _WITH_WARNINGS = ("ingest", "readouts", "surface", "trend", "published", "drops", "comparisons")
-
-
-def day_spans(first_day: np.datetime64, marked: Bools) -> str:
-    days = (first_day + (runs(marked) - [0, 1]) * DAY).astype("datetime64[D]")
-    spans = [str(first) if first == last else f"{first} to {last}" for first, last in days]
-    more = f" and {len(spans) - _MOST_SPANS} more spans" if len(spans) > _MOST_SPANS else ""
-    return ", ".join(spans[:_MOST_SPANS]) + more
 
 
 def days_without_data(config: Config, plan: Plan) -> Iterator[str]:
@@ -36,7 +29,10 @@ def days_without_data(config: Config, plan: Plan) -> Iterator[str]:
 
 
 def wrapped(text: str) -> str:
-    return textwrap.fill(text, 116, initial_indent="  ! ", subsequent_indent="    ", break_on_hyphens=False)
+    if not sys.stdout.isatty():
+        return f"  ! {text}"
+    width = shutil.get_terminal_size().columns
+    return textwrap.fill(text, width, initial_indent="  ! ", subsequent_indent="    ", break_on_hyphens=False)
 
 
 def _calibration(name: str, trend: xr.Dataset) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """What every satellite format is read into, and the Dataset made from it."""
 
+import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -20,6 +21,7 @@ MAIN_VARIABLE: dict[Kind, str] = {
     "accelerometer": "acceleration",
     "temperature": "temperature",
 }
+SIMULATED_NOTE = "its header says that it is simulated"
 KIND_IN_WORDS: dict[Kind, str] = {
     "orbit": "orbit",
     "covariance": "position covariances",
@@ -110,6 +112,10 @@ def lower_median(values: Ints) -> int:
     """A median that is one of the values."""
     middle = (len(values) - 1) // 2
     return int(np.partition(values, middle)[middle])
+
+
+def origin_notes(header: bytes) -> tuple[str, ...]:
+    return (SIMULATED_NOTE,) if re.search(rb"(/\*|PRODUCER AGENCY *:) *simulated", header, re.IGNORECASE) else ()
 
 
 def count_notes(stated: int | None, found: int, what: str = "records") -> tuple[str, ...]:

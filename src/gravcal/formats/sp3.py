@@ -11,7 +11,7 @@ from gravcal.formats.columns import FixedLines, damaged_line, line_feeds
 from gravcal.formats.frames import frame_of
 from gravcal.formats.missions import canonical_satellite
 from gravcal.formats.plausibility import is_orbital_speed
-from gravcal.formats.series import Identity, Kind, Series, count_notes
+from gravcal.formats.series import Identity, Kind, Series, count_notes, origin_notes
 from gravcal.formats.source import DOWNLOAD_AGAIN
 
 _BAD_VALUE_M = 999_999e3
@@ -43,6 +43,7 @@ def read(data: bytes, name: str, kind: Kind) -> list[Series]:
     epochs = _epochs(lines.take(is_epoch), _time_scale(header, name))
     stated = header[0][32:39].strip()
     notes += count_notes(int(stated) if stated.isdecimal() else None, len(epochs), "epochs")
+    notes += origin_notes(data[: max(first_epoch, 0)])
 
     records = lines.take(is_position)
     listed = _listed_satellites(header, name)

@@ -14,6 +14,7 @@ def workflow_folder() -> Path:
     return installed if (installed / "Snakefile").is_file() else PACKAGE.parents[1]
 
 
+@cache
 def _source_file(module: str) -> Path | None:
     base = PACKAGE.joinpath(*module.split(".")[1:])
     # The values of settings are compared instead, so a new key does not rerun the stages that ignore it.
@@ -24,16 +25,20 @@ def _source_file(module: str) -> Path | None:
 
 @cache
 def _read(path: Path) -> tuple[str, frozenset[Path]]:
-    """The hash of a file's code without its comments and docstrings, and the files that it imports."""
-    tree, modules = ast.parse(path.read_bytes()), set()
-    for node in ast.walk(tree):
+    """The hash of a file's code without its comment lines and docstrings, and the files that it imports."""
+    source, modules = path.read_text("utf-8"), set()
+    lines, statements = source.split("\n"), list(ast.parse(source).body)
+    for node in statements:
         if isinstance(node, ast.Import):
             modules |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom) and node.module:
             modules |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
-        elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-            node.value.value = None
-    digest = hashlib.sha256(ast.unparse(tree).encode())
+        elif isinstance(node, ast.Expr) and lines[node.lineno - 1].lstrip().startswith('"""'):
+            lines[node.lineno - 1 : node.end_lineno] = [""] * len(lines[node.lineno - 1 : node.end_lineno])
+        for block in ("body", "orelse", "handlers", "finalbody", "cases"):
+            statements += getattr(node, block, ())
+    # The text is hashed, since the syntax tree differs between versions of Python.
+    digest = hashlib.sha256("\n".join(line for line in lines if line.strip()[:1] not in ("", "#")).encode())
     for template in sorted(path.parent.glob(f"{path.stem}.*.j2")):
         digest.update(template.read_bytes())
     return digest.hexdigest(), frozenset(filter(None, map(_source_file, modules)))

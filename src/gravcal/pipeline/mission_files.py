@@ -9,16 +9,19 @@ import xarray as xr
 from gravcal.earth.timescales import duration
 from gravcal.errors import InputError
 from gravcal.formats.satellite import Kind, read_series
+from gravcal.formats.series import SIMULATED_NOTE
 from gravcal.pipeline.job import Job
 
 # An epoch just off the grid may lie on the other side of the span's edge.
 _SLACK = duration(0.5)
+_MOST_NOTES = 3
 
 
 class MissionFiles:
     def __init__(self, job: Job) -> None:
         self._job = job
         self._skipped: list[InputError] = []
+        self._notes: list[str] = []
 
     def optional(self, kind: Kind) -> xr.Dataset | None:
         return self.read(kind) if kind in self._job.arguments["files"] else None
@@ -30,10 +33,23 @@ class MissionFiles:
         files = self._job.arguments["files"][kind]
         start, end = self._job.span("reads")
         on_error = self._skipped.append if self._job.arguments["settings"].get("on_corrupt") == "skip" else None
-        return read_series(list(map(Path, files["paths"])), kind, files["satellite"], start - _SLACK, end, on_error)
+        series = read_series(files["paths"], kind, files["satellite"], start - _SLACK, end, on_error)
+        self._notes += series.attrs["notes"].splitlines()
+        return series
 
-    def attrs(self) -> dict[str, str]:
-        return {"skipped_files": json.dumps(sorted({f"{Path(e.file).name}: {e.problem}" for e in self._skipped}))}
+    def attrs(self, warnings: Sequence[str] = ()) -> dict[str, str]:
+        skipped = sorted({f"{Path(error.file).name}: {error.problem}" for error in self._skipped})
+        return {"skipped_files": json.dumps(skipped), "warnings": json.dumps([*in_brief(self._notes), *warnings])}
+
+
+def in_brief(notes: Sequence[str]) -> list[str]:
+    """The readers' notes on single files, as a few sentences."""
+    others = [note for note in notes if not note.endswith(SIMULATED_NOTE)]
+    brief = ["These data are simulated, as the orbit files' headers say."] * (len(others) < len(notes))
+    brief += [f"{note}." for note in others[:_MOST_NOTES]]
+    return brief + [f"There are {len(others) - _MOST_NOTES} more such notes on input files."] * (
+        len(others) > _MOST_NOTES
+    )
 
 
 def file_of_day(paths: Sequence[str], day: str) -> str:

@@ -7,15 +7,15 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.attitude import rotation_matrices
-from gravcal.accelerometer.dynamics import orbital_frame
-from gravcal.earth.rotation import rotate_back
 from gravcal.accelerometer.background import background
 from gravcal.accelerometer.derivative import derivative
+from gravcal.accelerometer.dynamics import orbital_frame
 from gravcal.accelerometer.ingest import ingest
 from gravcal.accelerometer.readouts import readouts
 from gravcal.accelerometer.standard import standard
 from gravcal.accelerometer.static import static
 from gravcal.arrays import Floats, Times
+from gravcal.earth.rotation import rotate_back
 from gravcal.forces.settings import GravityModelSettings
 from gravcal.simulation.flight import FlightDay
 from gravcal.simulation.noise import NoiseSource, PositionNoise, draw_gaps, draw_outliers, with_noise
