@@ -47,8 +47,8 @@ def test_jobs_keep_to_their_threads_and_more_threads_change_no_digit(demo, tmp_p
             with suppress(psutil.Error):
                 for job in psutil.Process(run.pid).children(recursive=True):
                     words = job.cmdline()
-                    if len(words) == 4 and words[2].endswith(".py"):
-                        stage = Path(words[2]).stem
+                    if len(words) == 6 and words[4].endswith(".py"):
+                        stage = Path(words[4]).stem
                         most[stage] = max(most.get(stage, 0), job.num_threads())
                         given[stage] = job.environ().get("NUMBA_NUM_THREADS") or given.get(stage)
             time.sleep(0.02)

@@ -11,6 +11,7 @@ from gravcal.accelerometer.attitude import interpolate_attitude, rotation_matric
 from gravcal.accelerometer.derivative import derivative
 from gravcal.accelerometer.dynamics import gravity, gravity_gradient
 from gravcal.accelerometer.ingest import ingest
+from gravcal.accelerometer.sanity import find_slips
 from gravcal.accelerometer.series import AttitudeStatus, Grid, OrbitStatus, vectors
 from gravcal.earth.rotation import gcrf_to_itrf, rotate
 from gravcal.earth.timescales import DAY, duration
@@ -124,3 +125,13 @@ def test_gradient_is_the_derivative_of_gravity():
     position = flight()[0].position[::97]
     differences = [(gravity(position + step) - gravity(position - step)) / 20 for step in 10 * np.eye(3)]
     np.testing.assert_allclose(gravity_gradient(position), np.stack(differences, axis=-1), rtol=0, atol=1e-15)
+
+
+def test_odd_pointing_on_a_few_days_may_be_a_manoeuvre_and_only_warns():
+    three_days = records(days=3)
+    rotation = Rotation.from_quat(three_days.attitude["quaternion"].values.T, scalar_first=True)
+    nose_up = (rotation * Rotation.from_euler("y", 1.8, degrees=True)).as_quat(scalar_first=True).T
+    for days, certain in ((1, [False]), (2, [True, True])):
+        three_days.attitude["quaternion"].values[:, : 17280 * days] = nose_up[:, : 17280 * days]
+        slips = find_slips(three_days.orbit, ingest(three_days.orbit, three_days.attitude), "GRACE-A")
+        assert [slip.certain for slip in slips] == certain

@@ -9,12 +9,13 @@ import xarray as xr
 from support.flights import TILES, TRUTH, at, clean_inputs, clean_windows, flight, records, shift_in_sigmas
 
 from gravcal.accelerometer.calibrated import Support, calibrated
+from gravcal.accelerometer.dynamics import orbital_frame
 from gravcal.accelerometer.settings import AxisPrior, CalibrationSettings
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.windows import EpochStatus, windows
 from gravcal.earth.rotation import gcrf_to_itrf
 from gravcal.simulation.monte_carlo import Errors, window_inputs
-from gravcal.simulation.noise import PositionNoise, orbit_frame
+from gravcal.simulation.noise import PositionNoise
 from gravcal.simulation.scenario import Scenario
 
 
@@ -37,7 +38,7 @@ def test_outliers_and_runs_of_them_are_found_and_recorded():
 def test_a_jump_is_absorbed(frame):
     spoiled, (day,) = records(), flight()
     axes = {
-        "orbital": orbit_frame(day.position, day.velocity),
+        "orbital": orbital_frame(day.position, day.velocity),
         "inertial": np.tile(np.eye(3), (8640, 1, 1)),
         "Earth-fixed": gcrf_to_itrf(day.time).transpose(0, 2, 1),
     }[frame]

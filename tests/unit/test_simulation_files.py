@@ -6,13 +6,14 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+from gravcal.accelerometer.dynamics import orbital_frame
 from gravcal.earth.rotation import gcrf_to_itrf
 from gravcal.earth.timescales import SECOND
 from gravcal.errors import GravcalError
 from gravcal.forces.settings import ForceSettings, GravityModelSettings
 from gravcal.formats.satellite import read_accelerometer, read_attitude, read_orbit
 from gravcal.simulation.files import write_mission
-from gravcal.simulation.noise import PositionNoise, orbit_frame
+from gravcal.simulation.noise import PositionNoise
 from gravcal.simulation.scenario import BiasJump, Scenario
 
 QUICK = {"gravity": GravityModelSettings(max_degree=8), "forces": ForceSettings(ocean_tides=False)}
@@ -53,7 +54,7 @@ def test_the_orbit_differs_from_the_flight_by_what_the_truth_lists(rough):
     assert (orbit.attrs["frame"], (~kept).sum()) == ("ITRF", 173)
     np.testing.assert_array_equal(orbit["time"].values, day.time[kept])
     inertial = np.einsum("nji,jn->ni", gcrf_to_itrf(day.time[kept]), orbit["position"].values)
-    errors = np.einsum("nji,nj->ni", orbit_frame(day.position, day.velocity)[kept], inertial - day.position[kept])
+    errors = np.einsum("nji,nj->ni", orbital_frame(day.position, day.velocity)[kept], inertial - day.position[kept])
     seconds = np.arange(0, 86400, 10)[kept]
     errors -= np.outer(1 - seconds / 86400, truth["orbit_jump_m"])
     far = np.linalg.norm(errors, axis=1) > 0.16

@@ -1,5 +1,6 @@
 """The long-term fit, on windows that are drawn directly from a known calibration."""
 
+import contextlib
 import itertools
 import json
 
@@ -24,6 +25,7 @@ from gravcal.formats.calibration_table import read_calibration_table, technical_
 SCALE, BIAS = np.array([0.96, 0.98, 0.94]), np.array([-1.2e-6, 2.8e-5, -5.5e-7])
 SIGMA = np.array([4e-10, 6e-9, 2.5e-8, 0.01, 0.2, 0.1])
 COVARIANCE = np.outer(SIGMA, SIGMA) * (0.6 * np.eye(6) + 0.4)
+TABLE = "axis,start,epoch,scale,c0 (um/s2),c1\nx,2003-01-01,2003-11-25,0.96,-1.2,2e-4\ny,2003-01-01,2003-11-25,1,28,0\n"
 
 
 def drifting(days):
@@ -233,3 +235,13 @@ def test_faults_in_a_users_table(tmp_path, text, words):
     (tmp_path / "mine.csv").write_text(text)
     with pytest.raises(InputError, match=words):
         read_calibration_table(tmp_path / "mine.csv")
+
+
+@given(st.integers(0, len(TABLE)), st.integers(0, 9), st.text(",;\n-.exy0(\0", max_size=3))
+def test_a_damaged_table_gives_our_own_error_or_finite_values(tmp_path_factory, place, cut, inserted):
+    path = tmp_path_factory.getbasetemp() / "damaged.csv"
+    path.write_text(TABLE[:place] + inserted + TABLE[place + cut :])
+    with contextlib.suppress(GravcalError):
+        table = read_calibration_table(path)
+        assert np.isfinite(table.scale).any()
+        assert all(np.isfinite(span.coefficients).all() and not np.isnat(span.epoch) for span in table.spans)

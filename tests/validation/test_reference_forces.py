@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.earth.ephemeris import body_position
 from gravcal.earth.rotation import gcrf_to_itrf, rotate, rotate_back
 from gravcal.earth.timescales import DAY, J2000, MJD_ZERO, duration, to_gps
 from gravcal.forces.background import background_accelerations
-from gravcal.forces.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.forces.gravity_field import read_gravity_field
 from gravcal.forces.harmonics.series import ConstantSeries
 from gravcal.forces.pole_tides import ocean_pole_tide_patterns, solid_pole_tide_patterns, wobble_arcsec

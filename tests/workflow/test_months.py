@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from support.commands import gravcal, write_config
-from support.small_mission import KINDS, UNTIL, Project
+from support.small_mission import KINDS, UNTIL, Project, stages
 
 from gravcal.accelerometer.background import background
 from gravcal.accelerometer.derivative import derivative
@@ -81,6 +81,14 @@ def test_a_new_month_computes_itself_its_neighbour_and_the_long_term(finished, t
 
 def test_results_do_not_depend_on_the_number_of_cores(finished, tmp_path):
     project = Project(finished, tmp_path / "project")
-    for name in project.rerun("--force", "forces", "--cores", 1):
+    changed = project.rerun("--force", "forces", "--cores", 1)
+    assert stages(changed) == {"background", "static", "standard", "windows", "trend", "calibrated"}
+    for name in changed:
         xr.testing.assert_identical(load_result(project.results / name), load_result(finished / "results" / name))
-    assert "13 jobs to run" in project.printed
+
+
+def test_months_outside_a_shrunken_period_are_kept_and_named(finished, tmp_path):
+    project = Project(finished, tmp_path / "project")
+    project.set(period={"start": "2003-11-01", "end": "2003-11-30"})
+    assert project.rerun(until=("--until", "ingest")) == {"sat/ingest/2003-11.nc"}
+    assert "also hold 2003-10, which this config does not cover" in project.printed

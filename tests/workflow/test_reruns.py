@@ -21,7 +21,7 @@ def project(made_once, tmp_path):
 
 
 def snakemake(project):
-    target = project.results / "sat/eigen-6s/joint/calibrated/2003-11.nc"
+    target = "moved/results/sat/eigen-6s/joint/calibrated/2003-11.nc"
     command = [
         sys.executable,
         "-m",

@@ -3,10 +3,9 @@
 import numpy as np
 
 from gravcal.arrays import Floats, unit
+from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_J2, EARTH_RADIUS_M
 
-GM = 3.986004415e14
-EARTH_RADIUS_M = 6378136.3
-_J2_FACTOR = 1.5 * 1.08263e-3 * EARTH_RADIUS_M**2
+_J2_FACTOR = 1.5 * EARTH_J2 * EARTH_RADIUS_M**2
 
 
 def gravity(position: Floats) -> Floats:
@@ -14,7 +13,7 @@ def gravity(position: Floats) -> Floats:
     flattening = _J2_FACTOR / squared
     result = position * (1 + flattening * (1 - 5 * position[..., 2:] ** 2 / squared))
     result[..., 2:] += 2 * flattening * position[..., 2:]
-    return -GM * result / (squared * np.sqrt(squared))
+    return -EARTH_GM_M3_S2 * result / (squared * np.sqrt(squared))
 
 
 def gravity_gradient(position: Floats) -> Floats:
@@ -28,7 +27,7 @@ def gravity_gradient(position: Floats) -> Floats:
     gradient[:, 2, :] += polar
     gradient[:, :, 2] += polar
     gradient[:, 2, 2] -= 2 * flattening
-    return gradient * (GM / radius**3)[:, None, None]
+    return gradient * (EARTH_GM_M3_S2 / radius**3)[:, None, None]
 
 
 def orbital_frame(position: Floats, velocity: Floats) -> Floats:
@@ -39,8 +38,8 @@ def orbital_frame(position: Floats, velocity: Floats) -> Floats:
 
 
 def orbital_period_s(position: Floats, velocity: Floats) -> float:
-    inverse_axis = 2 / np.linalg.norm(position, axis=1) - np.sum(velocity**2, axis=1) / GM
-    return float(2 * np.pi / np.sqrt(GM * np.nanmedian(inverse_axis) ** 3))
+    inverse_axis = 2 / np.linalg.norm(position, axis=1) - np.sum(velocity**2, axis=1) / EARTH_GM_M3_S2
+    return float(2 * np.pi / np.sqrt(EARTH_GM_M3_S2 * np.nanmedian(inverse_axis) ** 3))
 
 
 def misclosure_m(position: Floats, step_s: float) -> Floats:

@@ -1,7 +1,7 @@
 """Catch the usual slips (frame, quaternion convention, twin's attitude, time scale) before they become results."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -35,6 +35,7 @@ class Slip:
     problem: str
     cure: str
     certain: bool
+    could_be_manoeuvre: bool = False
 
 
 def _free_fall_misfit(orbit: xr.Dataset) -> float:
@@ -98,19 +99,28 @@ def _pointing_slips(dip_deg: float, leap_s: float, leap_deg: float, day: str) ->
         return
     seen = f"x points {abs(dip_deg):.1f}° {'below' if dip_deg > 0 else 'above'} the horizon, not 0.9° below at the twin"
     if dip_deg < -_GRACE_DIP_DEG[0] + _DIP_SLACK_DEG / 2:
-        yield Slip("attitude", day, f"{seen}, so this looks like the twin's attitude", "Give this satellite's.", True)
+        yield Slip(
+            "attitude", day, f"{seen}, so this looks like the twin's attitude", "Give this satellite's.", True, True
+        )
     elif plausible(dip_deg + leap_deg) or plausible(dip_deg - leap_deg):
         # Pointing at nadir, as GRACE-FO does for months at a time, looks the same.
         problem = f"{seen}, as if orbit and attitude were {leap_s:.0f} s apart: UTC in place of GPS time"
-        yield Slip("attitude", day, problem, "Check both time scales, unless it was pointing at nadir.", dip_deg > 1)
+        yield Slip(
+            "attitude", day, problem, "Check both time scales, unless it was pointing at nadir.", dip_deg > 1, True
+        )
 
 
 def find_slips(orbit: xr.Dataset, ingested: xr.Dataset, satellite: str) -> list[Slip]:
     """Look at each day of `ingested`. `orbit` is what it was made from, and `satellite` a name such as GRACE-A."""
     slips: list[Slip] = []
-    for day in np.unique(ingested["time"].values.astype("datetime64[D]")):
+    days = ingested["time"].values.astype("datetime64[D]")
+    for day in np.unique(days):
         slips += _frame_slips(between(orbit, day, day + DAY), str(day))
         slips += _attitude_slips(between(ingested, day, day + DAY), satellite, str(day))
+    # GRACE did point otherwise for days at a time, as when the twins swapped places.
+    oriented_days = np.unique(days[np.isfinite(ingested["quaternion"].values[0])])
+    if 2 * sum(slip.certain and slip.could_be_manoeuvre for slip in slips) <= len(oriented_days):
+        slips = [replace(slip, certain=False) if slip.could_be_manoeuvre else slip for slip in slips]
     return slips
 
 

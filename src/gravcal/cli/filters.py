@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from gravcal.accelerometer.dynamics import EARTH_RADIUS_M
 from gravcal.accelerometer.filter_study import study_filters
 from gravcal.accelerometer.settings import DerivativeSettings
 from gravcal.config import Config, load_config
+from gravcal.earth.constants import EARTH_RADIUS_M
 from gravcal.errors import GravcalError
 from gravcal.formats.csv_output import write_csv
 from gravcal.formats.satellite import read_series

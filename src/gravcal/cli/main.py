@@ -29,9 +29,11 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
-    pass
+    if context.invoked_subcommand != "plot":
+        without_lazy_arrays()
 
 
 @app.command()
@@ -119,7 +121,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A terminal that lacks µ or ± must not lose the result.
         stream.reconfigure(errors="replace", line_buffering=True)  # type: ignore[union-attr]
-    without_lazy_arrays()
     try:
         app()
     except GravcalError as error:

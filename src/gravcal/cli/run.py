@@ -8,6 +8,7 @@ from gravcal.atomic import remove_partial_files
 from gravcal.cli.launch import launch, snakemake_command
 from gravcal.cli.summary import days_without_data, summarise
 from gravcal.config import load_config
+from gravcal.errors import GravcalError
 from gravcal.pipeline.lock import locked
 from gravcal.pipeline.orders import issue_orders
 from gravcal.pipeline.plan import STAGES, PlannedJob
@@ -68,5 +69,9 @@ def run_config(path: Path, options: RunOptions) -> None:
         issue_orders(plan, stale, dry_run)
         if stale or options.snakemake:
             launch([*command, *["--dry-run"] * options.dry_run], plan.results, stale, lock, bool(options.snakemake))
+    if not options.snakemake and stale and (left := stale_jobs(plan)):
+        raise GravcalError(
+            f"{plan.results / next(iter(left)).outputs[0]}: is still out of date after the run. Run again."
+        )
     if not dry_run:
         print("\n".join(summarise(plan)))

@@ -49,6 +49,15 @@ def _calibration(name: str, trend: xr.Dataset) -> Iterator[str]:
             )
 
 
+def _leftovers(plan: Plan) -> Iterator[str]:
+    """Months of an earlier period, which a glob would open together with the current ones."""
+    planned = {plan.results / output for job in plan.jobs if job.days for output in job.outputs}
+    others = sorted({path for folder in {path.parent for path in planned} for path in folder.glob("*.nc")} - planned)
+    if others:
+        months = ", ".join(sorted({path.stem for path in others}))
+        yield f"The results also hold {months}, which this config does not cover. Those files were not kept up to date."
+
+
 def summarise(plan: Plan) -> list[str]:
     lines, warnings = [""], []
     for job in plan.jobs:
@@ -62,7 +71,7 @@ def summarise(plan: Plan) -> list[str]:
                 lines += _calibration(job.owner, result)
             elif "summary" in result.attrs:
                 lines.append(f"{job.owner}: {result.attrs['summary']}")
-    lines += map(wrapped, dict.fromkeys(warnings))
+    lines += map(wrapped, dict.fromkeys([*warnings, *_leftovers(plan)]))
     lines.append(f"Results: {plan.results}")
     if plan.jobs[-1].stage == "report":
         lines.append(f"Report:  {plan.results / plan.jobs[-1].outputs[0]}")

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from gravcal.arrays import Floats, Times
+from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.errors import ConfigError, InputError
-from gravcal.forces.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.forces.harmonics.series import VaryingSeries
 from gravcal.formats.aod1b import aod1b_span, read_aod1b
 from gravcal.formats.source import expand

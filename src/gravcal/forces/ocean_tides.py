@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from gravcal.arrays import Floats, Times
+from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.earth.orientation import orientation_parameters
 from gravcal.earth.tidal_arguments import doodson_arguments, wave_phases
-from gravcal.forces.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.forces.harmonics.series import VaryingSeries
 from gravcal.formats.builtin import builtin_path
 from gravcal.formats.ocean_tides import read_ocean_tides

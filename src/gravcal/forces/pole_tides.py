@@ -6,10 +6,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from gravcal.arrays import Floats, Times
+from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M, EARTH_RATE_RAD_S
 from gravcal.earth.orientation import ARCSECOND
 from gravcal.earth.rotation import pole_and_ut1
 from gravcal.earth.timescales import seconds_since
-from gravcal.forces.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.forces.harmonics.series import VaryingSeries
 from gravcal.forces.love_numbers import LOAD_LOVE_NUMBERS
 from gravcal.formats.ocean_tides import read_ocean_pole_tide
@@ -21,7 +21,7 @@ _CUBIC_TO_2010 = np.array([[55.974, 1.8243, 0.18413, 0.007024], [346.346, 1.7896
 _LINEAR_FROM_2010 = np.array([[23.513, 7.6141], [358.891, -0.6287]])
 
 # Eq. 6.23: Ω² a⁴ / GM × 4πGρ / g, and the tilt factor γ = 1 + k₂ - h₂.
-_OCEAN_SCALE = 7.292115e-5**2 * EARTH_RADIUS_M**4 / EARTH_GM_M3_S2 * 4 * np.pi * 6.67428e-11 * 1025 / 9.7803278
+_OCEAN_SCALE = EARTH_RATE_RAD_S**2 * EARTH_RADIUS_M**4 / EARTH_GM_M3_S2 * 4 * np.pi * 6.67428e-11 * 1025 / 9.7803278
 _TILT_FACTOR = 0.6870 + 0.0036j
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from gravcal.arrays import Floats, Times
+from gravcal.earth.constants import EARTH_GM_M3_S2
 from gravcal.earth.ephemeris import body_position, body_velocity
 from gravcal.earth.interpolation import interpolate
-from gravcal.forces.constants import EARTH_GM_M3_S2
 from gravcal.forces.third_bodies import GM_M3_S2
 
 _LIGHT_SPEED_M_S = 299_792_458.0

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from gravcal.arrays import Floats, Times
+from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.earth.ephemeris import body_position
 from gravcal.earth.orientation import orientation_parameters
 from gravcal.earth.rotation import gcrf_to_itrf, rotate
 from gravcal.earth.tidal_arguments import doodson_arguments, wave_phases
-from gravcal.forces.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.forces.harmonics.series import VaryingSeries
 from gravcal.forces.love_numbers import FREQUENCY_CORRECTIONS, LOVE_NUMBERS, LOVE_NUMBERS_PLUS
 from gravcal.forces.third_bodies import GM_M3_S2

@@ -25,7 +25,7 @@ from gravcal.formats.stokes import (
 DEFAULT_DEGREE = 100
 # Waves times terms. FES2014 to degree 180 has 560,000.
 _MAX_COEFFICIENTS = 20_000_000
-_UNIT = re.compile(r"\bunit\s*=\s*(?:10\s*(?:\^|\*\*)|1(?:\.0*)?e)\s*\(?(-\d\d?)\b", re.IGNORECASE)
+_UNIT = re.compile(r"\bunit\s*=\s*(?:10\s*(?:\^|\*\*)|1(?:\.0*)?e)\s*\(?(-\d\d?)(?![^\s),;])", re.IGNORECASE)
 _TIDE_COLUMNS = "a Doodson number, name, degree, order, C+, S+, C- and S-"
 _POLE_COLUMNS = "degree, order, and the real and imaginary A and B"
 

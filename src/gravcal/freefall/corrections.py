@@ -3,6 +3,7 @@
 import numpy as np
 
 from gravcal.arrays import Floats
+from gravcal.earth.constants import EARTH_RATE_RAD_S
 from gravcal.earth.orientation import ARCSECOND, orientation_parameters, valid_span
 from gravcal.errors import ConfigError
 from gravcal.formats.tide_tables import read_wave_groups
@@ -10,7 +11,6 @@ from gravcal.freefall.motion import UGAL_PER_M_S2
 from gravcal.freefall.survey import Survey
 from gravcal.freefall.tides import Site, earth_tide_ugal, ocean_loading_ugal, vendor_loading_ugal
 
-_ROTATION_RAD_PER_S = 7.292115e-5
 _EQUATORIAL_RADIUS_M = 6378136.0
 _POLE_TIDE_FACTOR = 1.164
 
@@ -22,13 +22,13 @@ def normal_pressure_hpa(elevation_m: float) -> float:
 
 def polar_motion_ugal(site: Site, x_rad: float | Floats, y_rad: float | Floats) -> Floats:
     latitude, longitude = np.radians([site.latitude_deg, site.longitude_deg])
-    size = _POLE_TIDE_FACTOR * _ROTATION_RAD_PER_S**2 * _EQUATORIAL_RADIUS_M * UGAL_PER_M_S2
+    size = _POLE_TIDE_FACTOR * EARTH_RATE_RAD_S**2 * _EQUATORIAL_RADIUS_M * UGAL_PER_M_S2
     return -size * np.sin(2 * latitude) * (x_rad * np.cos(longitude) - y_rad * np.sin(longitude))
 
 
 def eotvos_ugal(east_velocity_m_per_s: float, latitude_deg: float) -> float:
     """A body that moves east falls more slowly."""
-    return float(2 * _ROTATION_RAD_PER_S * east_velocity_m_per_s * np.cos(np.radians(latitude_deg)) * UGAL_PER_M_S2)
+    return float(2 * EARTH_RATE_RAD_S * east_velocity_m_per_s * np.cos(np.radians(latitude_deg)) * UGAL_PER_M_S2)
 
 
 def drop_corrections(survey: Survey, effective_depth_m: float) -> tuple[dict[str, Floats], list[str]]:

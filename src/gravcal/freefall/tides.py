@@ -12,11 +12,11 @@ import numpy as np
 from scipy.special import lpmv
 
 from gravcal.arrays import Floats, Times
+from gravcal.earth.constants import EARTH_RADIUS_M
 from gravcal.earth.timescales import DAY, TT_MINUS_GPS_S, julian_date, seconds_since, to_utc
 from gravcal.formats.tide_tables import LOADING_WAVES, OceanLoading, WaveGroups, tamura_catalogue
 
-_EARTH_RADIUS_M = 6378136.3
-_EQUATORIAL_ATTRACTION_UGAL = 3.986004415e22 / _EARTH_RADIUS_M**2
+_EQUATORIAL_ATTRACTION_UGAL = 3.986004415e22 / EARTH_RADIUS_M**2
 _CENTURY_S = 36525 * 86400.0
 # Gravimetric factors of the Wahr-Dehant-Zschau Earth (Dehant 1987): degree 2 by order, then degrees 3 and 4.
 _DEGREE_2_FACTORS = np.array([1.1576, 1.1542, 1.1600, 0.0, 0.0])
@@ -124,7 +124,7 @@ def _rigid_lift_ugal(site: Site) -> Floats:
     def harmonic(step_m: float) -> Floats:
         above = x + step_m * np.cos(latitude), z + step_m * np.sin(latitude)
         radius = np.hypot(*above)
-        return norms * (radius / _EARTH_RADIUS_M) ** degree * lpmv(order, degree, above[1] / radius)
+        return norms * (radius / EARTH_RADIUS_M) ** degree * lpmv(order, degree, above[1] / radius)
 
     return _EQUATORIAL_ATTRACTION_UGAL * catalogue.amplitude_m * (harmonic(500.0) - harmonic(-500.0)) / 1000.0
 

@@ -43,12 +43,28 @@ def _issue(results: Path, job: PlannedJob, stale: bool) -> None:
             os.utime(output, (issued - 2, issued - 2))
 
 
+def _needs(plan: Plan, stale: Collection[PlannedJob]) -> dict[PlannedJob, list[PlannedJob]]:
+    """What each job waits for.
+
+    Snakemake does not look at the jobs below one that runs: it counts on passing the need to run down to them, and
+    a current job stops that. So a stale job that only current ones part from a stale ancestor waits for it too.
+    """
+    stale_ancestor: dict[PlannedJob, list[PlannedJob]] = {}
+    needs = {}
+    for job in plan.jobs:
+        above = [ancestor for source in job.sources for ancestor in stale_ancestor[source]][:1]
+        stale_ancestor[job] = [job] if job in stale else above
+        is_cut_off = job in stale and not any(source in stale for source in job.sources)
+        needs[job] = job.sources + (above if is_cut_off else [])
+    return needs
+
+
 def issue_orders(plan: Plan, stale: Collection[PlannedJob], dry_run: bool = False) -> None:
     schedule = {}
-    for job in plan.jobs:
+    for job, needs in _needs(plan, stale).items():
         _issue(plan.results, job, job in stale)
         (plan.results / failure_file(job.outputs[0])).unlink(missing_ok=True)
-        schedule[job.outputs[0]] = {"needs": [source.outputs[0] for source in job.sources], "stale": job in stale}
+        schedule[job.outputs[0]] = {"needs": [source.outputs[0] for source in needs], "stale": job in stale}
         if not dry_run and job not in stale and report_shelf.is_shelved(plan.results, job.fingerprint):
             report_shelf.show(plan.results, job.fingerprint)
     save_schedule(plan.results, schedule)

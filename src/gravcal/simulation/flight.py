@@ -9,6 +9,7 @@ from scipy.interpolate import make_interp_spline
 from scipy.spatial.transform import Rotation
 
 from gravcal.arrays import Floats, Times
+from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.earth.rotation import gcrf_to_itrf, rotate, rotate_back
 from gravcal.earth.timescales import DAY, SECOND
 from gravcal.errors import GravcalError
@@ -17,8 +18,6 @@ from gravcal.forces.gravity_field import GravityField
 from gravcal.forces.static import load_field
 from gravcal.simulation import spacecraft
 from gravcal.simulation.integrator import (
-    GM_M3_S2,
-    RADIUS_M,
     REACH,
     converge,
     first_guess,
@@ -90,9 +89,9 @@ def fly(scenario: Scenario) -> Iterator[FlightDay]:
 
 def _circle(scenario: Scenario, step_s: int) -> Floats:
     """The first positions. The twins stand either side of the node, where the Earth's bulge treats them alike."""
-    radius = RADIUS_M + 1e3 * scenario.altitude_km
+    radius = EARTH_RADIUS_M + 1e3 * scenario.altitude_km
     lead = (1 if scenario.satellite == "A" else -1) * spacecraft.SEPARATION_M / 2 / radius
-    angle = lead + np.sqrt(GM_M3_S2 / radius**3) * step_s * (np.arange(_HISTORY) - REACH)
+    angle = lead + np.sqrt(EARTH_GM_M3_S2 / radius**3) * step_s * (np.arange(_HISTORY) - REACH)
     plane = Rotation.from_euler("ZX", [scenario.node_deg, scenario.inclination_deg], degrees=True)
     return plane.apply(radius * np.column_stack([np.cos(angle), np.sin(angle), np.zeros(_HISTORY)]))
 
@@ -127,7 +126,7 @@ def _integrate(
     # A pass cuts the orbit's error a hundredfold or more, so each tolerance is far above the error that it leaves.
     # The small forces hardly depend on the position, so two evaluations do: kilometres off, and then under a metre.
     position = settle(first_guess(history, len(time), step_s, pole), rough_field, np.zeros((len(time), 3)), 3000.0)
-    if np.linalg.norm(position, axis=1).min() < RADIUS_M + LOWEST_ALTITUDE_M:
+    if np.linalg.norm(position, axis=1).min() < EARTH_RADIUS_M + LOWEST_ALTITUDE_M:
         raise GravcalError(
             f"The simulated satellite sinks below {LOWEST_ALTITUDE_M / 1e3:.0f} km on {start.astype('datetime64[D]')}. "
             "Raise altitude_km or simulate fewer days."

@@ -12,11 +12,9 @@ import numpy as np
 
 from gravcal.arrays import Floats
 from gravcal.compiled import compiled
+from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_J2, EARTH_RADIUS_M
 from gravcal.errors import GravcalError
 
-GM_M3_S2 = 3.986004415e14
-RADIUS_M = 6_378_136.3
-J2 = 1.08263e-3
 # The triangle mean of a smooth function, as a series in its central second differences.
 _STOERMER = (1 / 12, -1 / 240, 31 / 60480, -289 / 3628800, 317 / 22809600, -6803477 / 2615348736000)
 REACH = len(_STOERMER)
@@ -75,8 +73,8 @@ def converge(
 def _oblate(x: float, y: float, z: float, pole: Floats) -> tuple[float, float, float]:
     radius_squared = x * x + y * y + z * z
     north = x * pole[0] + y * pole[1] + z * pole[2]
-    central = -GM_M3_S2 / (radius_squared * math.sqrt(radius_squared))
-    bulge = 1.5 * J2 * RADIUS_M**2 / radius_squared
+    central = -EARTH_GM_M3_S2 / (radius_squared * math.sqrt(radius_squared))
+    bulge = 1.5 * EARTH_J2 * EARTH_RADIUS_M**2 / radius_squared
     radial, axial = central * (1 + bulge * (1 - 5 * north * north / radius_squared)), 2 * central * bulge * north
     return radial * x + axial * pole[0], radial * y + axial * pole[1], radial * z + axial * pole[2]
 

@@ -5,6 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field, NonNegativeFloat, field_validator
 
+from gravcal.accelerometer.dynamics import orbital_frame
 from gravcal.arrays import Bools, Floats, unit
 from gravcal.compiled import compiled
 from gravcal.estimation.autoregressive import Autoregression
@@ -62,15 +63,9 @@ def _recur(series: Floats, ar: Floats) -> None:
                 series[k, axis] += ar[back] * series[k - 1 - back, axis]
 
 
-def orbit_frame(position: Floats, velocity: Floats) -> Floats:
-    """(n, 3, 3) matrices whose columns are the along-track, cross-track (orbit normal) and radial directions."""
-    radial, cross = unit(position), unit(np.cross(position, velocity))
-    return np.stack([np.cross(cross, radial), cross, radial], axis=2)
-
-
 def with_noise(position: Floats, velocity: Floats, errors: Floats) -> Floats:
     """Inertial positions with `errors` (along track, across track, radial) added."""
-    return position + np.einsum("nij,nj->ni", orbit_frame(position, velocity), errors)
+    return position + np.einsum("nij,nj->ni", orbital_frame(position, velocity), errors)
 
 
 def draw_gaps(random: np.random.Generator, count: int, fraction: float, longest: int = 60) -> Bools:

@@ -20,10 +20,10 @@ from gravcal.accelerometer.joint.state_space import NOISE, aligned_zeros, padded
 from gravcal.accelerometer.series import ELEMENT_OF
 from gravcal.accelerometer.window_fit import Regressors
 from gravcal.arrays import Bools, Floats, runs
+from gravcal.earth.constants import EARTH_RATE_RAD_S
 from gravcal.earth.timescales import seconds_since
 from gravcal.estimation.least_squares import Fit, SingularError, solve
 
-_EARTH_RATE = 7.292115e-5
 # Each lasting step adds eight columns, so only the largest get one; for the rest the noise starts afresh.
 _MOST_STEPS = 3
 _STEP_PRIOR_FACTOR = 2.0
@@ -77,7 +77,7 @@ class Equations:
         jumps = jumps[np.argsort(-edits.jump_m[jumps], kind="stable")[:_MOST_STEPS]]
         if not len(jumps):
             return np.zeros((len(self.arc), 3, 0)), np.zeros(0)
-        angle = _EARTH_RATE * seconds_since(self.arc.time, self.arc.time[0])
+        angle = EARTH_RATE_RAD_S * seconds_since(self.arc.time, self.arc.time[0])
         cosine, sine, zero = np.cos(angle), np.sin(angle), np.zeros(len(angle))
         turning = np.array([[cosine, -sine], [sine, cosine], [zero, zero]]).transpose(2, 0, 1)
         patterns = np.concatenate([self.frame, np.broadcast_to(np.eye(3), self.frame.shape), turning], axis=2)

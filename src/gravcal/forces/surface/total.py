@@ -3,6 +3,7 @@
 import numpy as np
 
 from gravcal.arrays import Floats, Times
+from gravcal.earth.constants import EARTH_RATE_RAD_S
 from gravcal.earth.ephemeris import body_position
 from gravcal.earth.rotation import gcrf_to_itrf
 from gravcal.forces.surface.atmosphere import air_along
@@ -13,7 +14,6 @@ from gravcal.forces.surface.settings import SpacecraftSettings, SurfaceSettings
 from gravcal.forces.surface.solar import solar_acceleration, sunlit_fraction
 
 FORCES = ("drag", "solar", "albedo", "infrared")
-EARTH_RATE_RAD_S = 7.292115e-5
 _BATCH = 50_000
 
 
