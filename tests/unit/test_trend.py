@@ -224,6 +224,7 @@ def test_a_users_table(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("axis,scale,c0\n", "has no rows"),
         ("axis,scale,c0\nw,1,1e-6\n", "line 2: 'w' is not an axis"),
         ("axis,scale,c0\nx,1,-1.2\n", "too large for m/s²"),
         ("axis,scale,c0 (gal)\nx,1,1\n", "'gal' is no unit"),

@@ -89,6 +89,8 @@ def read_calibration_table(path: Path) -> CalibrationTable:
     table = read_table(
         path, {"axis": (), "scale": (), "c0": ("bias",)}, dict.fromkeys(("start", "epoch", "c1", "c2"), ())
     )
+    if not len(table):
+        raise InputError(path, "has no rows", "Add one for each axis.")
     coefficients = np.column_stack([_in_si(table, column) for column in ("c0", "c1", "c2")])
     starts = table.times("start") if "start" in table else np.full(len(table), _ALWAYS)
     if coefficients[:, 1:].any() and "epoch" not in table:
