@@ -147,6 +147,13 @@ def test_a_spline_follows_what_a_line_reports_as_wander():
         assert np.mean(error < 3 * values["acceleration_sigma"].values[0]) > 0.97
 
 
+def test_the_slight_correlation_of_neighbouring_windows_is_no_wander():
+    found = drawn(days=600)
+    true_means = found["mean_readout"].values * SCALE[:, None] + drifting((np.arange(6000) + 1) / 10)
+    found["parameters"].values[:3] += 0.07 * np.roll(found["parameters"].values[:3] - true_means, 2, axis=1)
+    assert list(trend(found)["bias_wander"].values) == [0, 0, 0]
+
+
 def jumping(days):
     return drifting(days) + np.outer([4e-9, 0, 0], np.asarray(days) >= 17.33)
 

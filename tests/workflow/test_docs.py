@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support.absolute import JEUDY_DISTANCES_NM, jeudy_times, write_drop
 from support.commands import REPOSITORY
 
 from gravcal import read_orbit
@@ -74,9 +75,10 @@ def test_the_readmes_example_on_real_files(shared, tmp_path):
     assert 0.8 < load_result(tmp_path / "results/grace-a/eigen-6s/joint/trend.nc")["scale"][0] < 0.9
 
 
-@pytest.mark.parametrize("page", ["running", "python-api", "forces", "simulator"])
+@pytest.mark.parametrize("page", ["running", "python-api", "forces", "simulator", "freefall", "comparison", "report"])
 def test_examples_in_the_demos_folder(demo, tmp_path, page):
     shutil.copytree(demo, tmp_path / "demo")
+    write_drop(tmp_path / "demo" / "drop.csv", jeudy_times(), 1e-9 * JEUDY_DISTANCES_NM)
     run_examples(f"docs/{page}.md", tmp_path / "demo")
 
 

@@ -12,7 +12,7 @@ import xarray as xr
 from gravcal.config import Config
 from gravcal.pipeline.planning import Plan
 from gravcal.pipeline.satellite_plan import period_of
-from gravcal.report.wording import day_spans
+from gravcal.report.wording import day_spans, decimals_for
 from gravcal.store import AXES, open_result
 
 _WITH_WARNINGS = ("ingest", "readouts", "surface", "trend", "published", "drops", "comparisons")
@@ -39,14 +39,16 @@ def _calibration(name: str, trend: xr.Dataset) -> Iterator[str]:
     accepted, selected = int((trend["status"] == 0).sum()), int(trend["selected"].sum())
     method, count = trend.attrs["method"], trend.sizes["window"]
     yield f"{name}: {method} method, {accepted} of {count} windows accepted, {selected} combined"
-    for k, axis in enumerate(AXES):
-        names = ("scale", "scale_sigma", "mean_bias", "mean_bias_sigma", "calibrated_sigma")
-        scale, scale_sigma, bias, bias_sigma, sigma = (float(trend[name][k]) for name in names)
-        if np.isfinite(scale):
-            yield (
-                f"  {axis}  scale {scale:7.4f} ± {scale_sigma:.4f}   mean bias {1e9 * bias:9.1f} ± "
-                f"{1e9 * bias_sigma:6.1f} nm/s²   calibrated to ± {1e9 * sigma:.2f} nm/s²"
-            )
+    scale, scale_sigma = trend["scale"].values, trend["scale_sigma"].values
+    bias, bias_sigma, sigma = (
+        1e9 * trend[name].values for name in ("mean_bias", "mean_bias_sigma", "calibrated_sigma")
+    )
+    of_scale, of_bias, of_sigma = map(decimals_for, (scale_sigma, bias_sigma, sigma))
+    for k in np.flatnonzero(np.isfinite(scale)):
+        yield (
+            f"  {AXES[k]}  scale {scale[k]:{of_scale}} ± {scale_sigma[k]:{of_scale}}   mean bias {bias[k]:10{of_bias}} ± "
+            f"{bias_sigma[k]:6{of_bias}} nm/s²   calibrated to ± {sigma[k]:{of_sigma}} nm/s²"
+        )
 
 
 def _leftovers(plan: Plan) -> Iterator[str]:

@@ -12,7 +12,7 @@ from gravcal.report.blocks import Block, Paragraph, Section, Table
 from gravcal.report.contents import Contents, SatelliteResults
 from gravcal.report.coverage import Coverage, coverage_sentence, days_without_data
 from gravcal.report.drawing import NANO
-from gravcal.report.wording import counted, day_spans
+from gravcal.report.wording import counted, day_spans, decimals_for
 from gravcal.store import AXES
 
 _MOST_SKIPPED_FILES = 10
@@ -52,12 +52,6 @@ def answer_section(
     return Section(title, [*answer, Paragraph(coverage_sentence(coverage))], warnings)
 
 
-def _decimals(sigmas: Floats) -> str:
-    """A format that gives the smallest sigma two digits."""
-    positive = sigmas[sigmas > 0]
-    return f".{np.clip(1 - np.floor(np.log10(positive.min())), 0, 8):.0f}f" if len(positive) else ".4f"
-
-
 def _calibration_table(satellite: SatelliteResults, trend: xr.Dataset) -> Table:
     quantities = [("scale", "scale", "", 1.0), ("mean_bias", "bias", " (nm/s²)", NANO)]
     source = "modelled acceleration" if satellite.calibrates_model else "readout"
@@ -70,7 +64,7 @@ def _calibration_table(satellite: SatelliteResults, trend: xr.Dataset) -> Table:
     for name, label, unit, factor in quantities:
         sigma = factor * trend[f"{name}_sigma"].values
         columns |= {f"{label}{unit}": factor * trend[name].values, f"{label} sigma{unit}": sigma}
-        formats += [_decimals(sigma)] * 2
+        formats += [decimals_for(sigma)] * 2
     columns["calibrated sigma (nm/s²)"] = calibrated_sigma = NANO * trend["calibrated_sigma"].values
     means = "Bias and scale are means" if np.sum(trend["term_kind"].values == Term.SCALE) > 1 else "The bias is a mean"
     caption += (
@@ -81,7 +75,7 @@ def _calibration_table(satellite: SatelliteResults, trend: xr.Dataset) -> Table:
     if (trend["scale_sigma"] == 0).any():
         caption += ". A scale with a sigma of 0 was held fixed"
     rows = list(zip(AXES, *(values.tolist() for values in columns.values()), strict=True))
-    formats.append(_decimals(calibrated_sigma))
+    formats.append(decimals_for(calibrated_sigma))
     return Table(f"{satellite.name}-calibration", caption, ["axis", *columns], rows, formats)
 
 

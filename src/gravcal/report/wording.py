@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gravcal.arrays import Bools, runs
+from gravcal.arrays import Bools, Floats, runs
 
 DIRECTIONS = ("along track", "across track", "radial")
 _MOST_SPANS = 6
@@ -34,3 +34,9 @@ def force_name(variable: str) -> str:
 
 def length_of_time(seconds: float) -> str:
     return counted(round(seconds / 86400), "day") if seconds >= 86400 else counted(round(seconds / 60), "minute")
+
+
+def decimals_for(sigmas: Floats) -> str:
+    """A format that gives the smallest sigma two digits."""
+    positive = sigmas[sigmas > 0]
+    return f".{np.clip(1 - np.floor(np.log10(positive.min())), 0, 8):.0f}f" if len(positive) else ".4f"

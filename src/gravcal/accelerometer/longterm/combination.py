@@ -13,8 +13,9 @@ from gravcal.estimation.least_squares import solve
 from gravcal.store import AXES
 
 _WIDENING_PASSES = 5
-# A lag-one correlation this many standard errors from zero is taken as real.
-_SIGNIFICANT = 3.0
+# Neighbouring windows share the slow noise at their border, and so correlate by a few hundredths in any case.
+# A lag-one correlation this many standard errors above a bound on that is put down to the instrument.
+_NATURAL_CORRELATION, _SIGNIFICANT = 0.1, 3.0
 # The paper takes the scale from the windows' scales alone. So weighted, their means cannot move it.
 _SCALE_FIRST_WEIGHT = 1e-4
 
@@ -73,7 +74,7 @@ def _persistence(standardised: Floats) -> float:
     if count < 20:
         return 1.0
     correlation = autocorrelation(standardised, count // 4)[1:]
-    if correlation[0] < _SIGNIFICANT / np.sqrt(count):
+    if correlation[0] < _NATURAL_CORRELATION + _SIGNIFICANT / np.sqrt(count):
         return 1.0
     return float(1 + 2 * correlation[np.logical_and.accumulate(correlation > 0)].sum())
 
