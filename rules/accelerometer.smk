@@ -25,7 +25,7 @@ rule ingest:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1500,
+        mem_mb=2000,
         runtime=15,
     params:
         stage="ingest",
@@ -46,7 +46,7 @@ rule readouts:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1500,
+        mem_mb=1000,
         runtime=15,
     params:
         stage="readouts",
@@ -110,7 +110,7 @@ rule static:
         ENVIRONMENT
     resources:
         mem_mb=1000,
-        runtime=10,
+        runtime=5,
     params:
         stage="static",
     shell:
@@ -174,7 +174,7 @@ rule windows:
         ENVIRONMENT
     resources:
         mem_mb=1500,
-        runtime=20,
+        runtime=15,
     params:
         stage="windows",
     shell:
@@ -195,7 +195,7 @@ rule trend:
         ENVIRONMENT
     resources:
         mem_mb=1000,
-        runtime=10,
+        runtime=5,
     params:
         stage="trend",
     shell:
@@ -215,7 +215,7 @@ rule calibrated:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1000,
+        mem_mb=800,
         runtime=5,
     params:
         stage="calibrated",

@@ -14,8 +14,8 @@ rule drops:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1500,
-        runtime=30,
+        mem_mb=1000,
+        runtime=15,
     params:
         stage="drops",
     shell:

@@ -15,8 +15,8 @@ rule report:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=1500,
+        runtime=15,
     params:
         stage="report",
     shell:

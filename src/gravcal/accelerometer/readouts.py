@@ -23,9 +23,12 @@ def _temperature_at(time: Times, temperature: xr.Dataset) -> Floats:
     known, wanted = seconds_since(temperature["time"].values[valid]), seconds_since(time)
     if len(known) < 2:
         return np.full(len(time), np.nan)
-    values = np.interp(wanted, known, temperature["temperature"].values[valid], left=np.nan, right=np.nan)
+    values = np.interp(wanted, known, temperature["temperature"].values[valid])
     after = np.clip(np.searchsorted(known, wanted), 1, len(known) - 1)
-    return np.where(known[after] - known[after - 1] <= LONGEST_TEMPERATURE_GAP_S, values, np.nan)
+    spacing = known[after] - known[after - 1]
+    # The first and the last value hold for one more spacing, so that a day's samples cover all of the day.
+    near = (wanted >= known[0] - spacing) & (wanted <= known[-1] + spacing)
+    return np.where(near & (spacing <= LONGEST_TEMPERATURE_GAP_S), values, np.nan)
 
 
 def readouts(accelerometer: xr.Dataset, temperature: xr.Dataset | None = None) -> xr.Dataset:

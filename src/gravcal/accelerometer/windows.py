@@ -21,8 +21,8 @@ from gravcal.store import AXES, axis_labels, flag_variable, variable
 
 _LJUNG_BOX_LAGS = 40
 PER_AXIS_WARNING = (
-    "The per-axis method's sigmas are unreliable across track (y) and radially (z), where errors are about ten "
-    "times their sigmas, and optimistic along track (x), where they are up to about three times. "
+    "The per-axis method's sigmas are unreliable across track (y) and radially (z), where the errors of the mean are "
+    "ten to twenty times their sigmas, and optimistic along track (x), where they are three to five times. "
     "Use `method: joint` for error bars."
 )
 

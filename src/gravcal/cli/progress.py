@@ -10,7 +10,14 @@ import rich.progress
 from gravcal.pipeline.plan import PlannedJob
 
 # Measured seconds for a day of data, and for starting a job. Only their ratios matter.
-_SECONDS_A_DAY = {"windows": 0.4, "ingest": 0.04, "background": 0.07, "static": 0.05, "surface": 0.07}
+_SECONDS_A_DAY = {
+    "windows": 0.45,
+    "ingest": 0.03,
+    "background": 0.08,
+    "static": 0.06,
+    "calibrated": 0.04,
+    "surface": 0.07,
+}
 _OTHER_SECONDS_A_DAY, _START_S, _REPORT_S = 0.02, 1.0, 10.0
 _LINE_EVERY_S = 10.0
 

@@ -46,8 +46,9 @@ def _calibration(name: str, trend: xr.Dataset) -> Iterator[str]:
     of_scale, of_bias, of_sigma = map(decimals_for, (scale_sigma, bias_sigma, sigma))
     for k in np.flatnonzero(np.isfinite(scale)):
         yield (
-            f"  {AXES[k]}  scale {scale[k]:{of_scale}} ± {scale_sigma[k]:{of_scale}}   mean bias {bias[k]:10{of_bias}} ± "
-            f"{bias_sigma[k]:6{of_bias}} nm/s²   calibrated to ± {sigma[k]:{of_sigma}} nm/s²"
+            f"  {AXES[k]}  scale {scale[k]:{of_scale}} ± {scale_sigma[k]:{of_scale}}   "
+            f"mean bias {bias[k]:10{of_bias}} ± {bias_sigma[k]:6{of_bias}} nm/s²   "
+            f"calibrated to ± {sigma[k]:{of_sigma}} nm/s²"
         )
 
 
