@@ -6,7 +6,7 @@ CLUSTER := .cluster_cache/venv
 # Every job is a fresh process, which would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: setup demo test lint test-cluster pins reference
+.PHONY: setup demo test lint test-long test-cluster pins reference
 
 setup: .venv/installed
 
@@ -26,7 +26,10 @@ demo: setup
 	$(BIN)/gravcal demo
 
 test: setup
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not cluster" --durations 25
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -m "not cluster and not long" --durations 10
+
+test-long: setup
+	$(BIN)/pytest -n auto --maxprocesses 4 -m long
 
 test-cluster: $(CLUSTER)/installed
 	tests/cluster/with_slurm.sh $(CLUSTER)/bin/pytest tests/cluster

@@ -21,6 +21,8 @@ echo "$1 $2 $3 $4" >> "$0.jobs"
 echo $!
 """
 
+pytestmark = pytest.mark.cluster
+
 
 @pytest.fixture
 def submitted(tmp_path, monkeypatch):

@@ -9,6 +9,7 @@ import time
 from contextlib import contextmanager, suppress
 
 import psutil
+import pytest
 from support.commands import gravcal, refusal
 from support.runs import assert_same_numbers, checkout_in, fresh_demo, small_config, snakemake, stored
 
@@ -61,6 +62,7 @@ def has_a_job(run):
         return any("ingest.py" in " ".join(child.cmdline()) for child in psutil.Process(run.pid).children(True))
 
 
+@pytest.mark.long
 def test_a_run_killed_again_and_again_ends_with_the_same_numbers(demo, tmp_path):
     config, results, reference = fresh_demo(demo, tmp_path), tmp_path / "results", demo / "results"
     with started(config) as run:

@@ -24,10 +24,6 @@ class Filter:
     force: Floats
     """Taps on point values of a smooth acceleration that give the same result."""
 
-    @property
-    def half_width(self) -> int:
-        return len(self.derivative) // 2
-
 
 def _derivative_taps(order: int, half: int) -> list[Fraction]:
     """Sum the projections on the discrete orthogonal polynomials, each times its second derivative at the centre."""
