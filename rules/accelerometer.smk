@@ -6,8 +6,6 @@ rule ingest:
         outputs_of("ingest"),
     log:
         log_of("ingest"),
-    benchmark:
-        benchmark_of("ingest")
     conda:
         ENVIRONMENT
     resources:
@@ -27,8 +25,6 @@ rule readouts:
         outputs_of("readouts"),
     log:
         log_of("readouts"),
-    benchmark:
-        benchmark_of("readouts")
     conda:
         ENVIRONMENT
     resources:
@@ -48,8 +44,6 @@ rule derivative:
         outputs_of("derivative"),
     log:
         log_of("derivative"),
-    benchmark:
-        benchmark_of("derivative")
     conda:
         ENVIRONMENT
     resources:
@@ -69,8 +63,6 @@ rule background:
         outputs_of("background"),
     log:
         log_of("background"),
-    benchmark:
-        benchmark_of("background")
     conda:
         ENVIRONMENT
     resources:
@@ -90,8 +82,6 @@ rule static:
         outputs_of("static"),
     log:
         log_of("static"),
-    benchmark:
-        benchmark_of("static")
     conda:
         ENVIRONMENT
     resources:
@@ -111,8 +101,6 @@ rule surface:
         outputs_of("surface"),
     log:
         log_of("surface"),
-    benchmark:
-        benchmark_of("surface")
     conda:
         ENVIRONMENT
     resources:
@@ -132,8 +120,6 @@ rule standard:
         outputs_of("standard"),
     log:
         log_of("standard"),
-    benchmark:
-        benchmark_of("standard")
     conda:
         ENVIRONMENT
     resources:
@@ -153,8 +139,6 @@ rule windows:
         outputs_of("windows"),
     log:
         log_of("windows"),
-    benchmark:
-        benchmark_of("windows")
     conda:
         ENVIRONMENT
     resources:
@@ -174,8 +158,6 @@ rule trend:
         outputs_of("trend"),
     log:
         log_of("trend"),
-    benchmark:
-        benchmark_of("trend")
     conda:
         ENVIRONMENT
     resources:
@@ -195,8 +177,6 @@ rule calibrated:
         outputs_of("calibrated"),
     log:
         log_of("calibrated"),
-    benchmark:
-        benchmark_of("calibrated")
     conda:
         ENVIRONMENT
     resources:
@@ -216,8 +196,6 @@ rule density:
         outputs_of("density"),
     log:
         log_of("density"),
-    benchmark:
-        benchmark_of("density")
     conda:
         ENVIRONMENT
     resources:
@@ -237,8 +215,6 @@ rule models:
         outputs_of("models"),
     log:
         log_of("models"),
-    benchmark:
-        benchmark_of("models")
     conda:
         ENVIRONMENT
     resources:
@@ -258,8 +234,6 @@ rule published:
         outputs_of("published"),
     log:
         log_of("published"),
-    benchmark:
-        benchmark_of("published")
     conda:
         ENVIRONMENT
     resources:

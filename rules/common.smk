@@ -1,6 +1,7 @@
 import os
 
 from gravcal.pipeline.code import workflow_folder
+from gravcal.pipeline.environment import JOB_ENVIRONMENT, THREAD_KEYS
 from gravcal.pipeline.layout import log_file
 from gravcal.pipeline.snakefile_entry import check_reads
 from gravcal.pipeline.stages import DECLARED
@@ -11,11 +12,11 @@ ENVIRONMENT = None if workflow.deployment_settings.deployment_method else str(wo
 # In a rule's command or params these paths would make Snakemake rerun every job after an install in another place.
 os.environ.update(GRAVCAL_PYTHON=sys.executable, GRAVCAL_SCRIPTS=str(workflow_folder() / "scripts"))
 
-# BLAS stays on one thread, so that no digit of a result depends on the number of cores.
-COMMAND = (
-    "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 "
-    "NUMBA_NUM_THREADS={threads} DASK_NUM_WORKERS={threads} HDF5_USE_FILE_LOCKING=FALSE "
-    '"$GRAVCAL_PYTHON" -P -m gravcal.pipeline.startup "$GRAVCAL_SCRIPTS"/{params.stage}.py {input.order:q}'
+COMMAND = " ".join(
+    [
+        *(f"{key}={value}" for key, value in (JOB_ENVIRONMENT | dict.fromkeys(THREAD_KEYS, "{threads}")).items()),
+        '"$GRAVCAL_PYTHON" -P -m gravcal.pipeline.startup "$GRAVCAL_SCRIPTS"/{params.stage}.py {input.order:q}',
+    ]
 )
 
 
@@ -24,6 +25,7 @@ wildcard_constraints:
     model="[^/]+",
     name="[^/]+",
     method="joint|per-axis",
+    part=".+",
     month=r"\d{4}-\d{2}",
 
 
@@ -33,10 +35,6 @@ def outputs_of(stage):
 
 def log_of(stage):
     return SCHEDULE.prefix + log_file(DECLARED[stage].writes[0])
-
-
-def benchmark_of(stage):
-    return log_of(stage).removesuffix(".log") + ".tsv"
 
 
 def inputs_of(stage, reads=()):

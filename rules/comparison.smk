@@ -6,8 +6,6 @@ rule comparisons:
         outputs_of("comparisons"),
     log:
         log_of("comparisons"),
-    benchmark:
-        benchmark_of("comparisons")
     conda:
         ENVIRONMENT
     resources:

@@ -6,8 +6,6 @@ rule drops:
         outputs_of("drops"),
     log:
         log_of("drops"),
-    benchmark:
-        benchmark_of("drops")
     conda:
         ENVIRONMENT
     resources:

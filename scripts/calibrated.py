@@ -3,7 +3,8 @@ from gravcal.pipeline.job import Job, run
 
 
 def main(job: Job) -> None:
-    job.write(calibrated(job.read("readouts"), job.read("trend"), job.span()))
+    (trend,) = job.open("trend")
+    job.write(calibrated(job.read("readouts"), trend, job.span()), packed=["acceleration"])
 
 
 run(main)

@@ -1,10 +1,12 @@
+from gravcal.accelerometer.fitting.stored_evidence import BULKY
 from gravcal.accelerometer.settings import Priors, TrendSettings
 from gravcal.accelerometer.trend import trend
 from gravcal.pipeline.job import Job, run
 
 
 def main(job: Job) -> None:
-    job.write(trend(job.read("windows"), job.settings(TrendSettings), job.settings(Priors, "prior")))
+    windows = job.read_lazily("windows", *BULKY)
+    job.write(trend(windows, job.settings(TrendSettings), job.settings(Priors, "prior")))
 
 
 run(main)

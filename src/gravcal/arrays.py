@@ -11,8 +11,10 @@ Times = NDArray[np.datetime64]
 
 def runs(mask: Bools) -> Ints:
     """The (start, stop) indices of each run of True, shape (runs, 2)."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(mask) + 2, bool)
+    padded[1:-1] = mask
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def unit(vectors: Floats) -> Floats:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return vectors / np.sqrt(sum(vectors[..., k] ** 2 for k in range(vectors.shape[-1])))[..., None]

@@ -1,12 +1,14 @@
 """NetCDF conventions and provenance."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
+from xarray.backends import NetCDF4BackendEntrypoint
 
 from gravcal import __version__
 from gravcal.atomic import atomic_path
@@ -15,6 +17,9 @@ from gravcal.errors import InputError
 # Format 2 only adds to format 1. It has a number of its own since a reader of 1 would miss the course of the bias.
 FORMAT_VERSION = 2
 AXES = ("x", "y", "z")
+PACKING_STEP = 2.0**-44
+"""Of packed accelerations, in m/s². Rounding to it loses at most 2.9e-14, and 32 bits reach 1.2e-4."""
+_PACKED_FILL, _PACKED_AT_A_TIME = np.int32(-(2**31) + 1), 2**15
 _TIME_ORIGIN = np.datetime64("2000-01-01T12:00:00", "ns")
 _TIME_ATTRS = {
     "units": "seconds since 2000-01-01 12:00:00",
@@ -41,13 +46,19 @@ def axis_labels() -> dict[str, xr.Variable]:
     return {"axis_name": variable("axis", list(AXES), "axis of the frame")}
 
 
-def write_result(dataset: xr.Dataset, path: str | Path, provenance: Mapping[str, Any] | None = None) -> None:
+def write_result(
+    dataset: xr.Dataset, path: str | Path, provenance: Mapping[str, Any] | None = None, packed: Collection[str] = ()
+) -> None:
     """Store a Dataset as CF-1.11. Its attributes should give `title`, `frame` and `time_scale`.
 
-    Each entry of `provenance` becomes a global attribute, as JSON unless it is text.
+    Each entry of `provenance` becomes a global attribute, as JSON unless it is text. The `packed` variables are
+    rounded to `PACKING_STEP`, and take half the space. CF's readers give them back as float64.
     """
     stored = xr.Dataset(
-        {name: _encoded(name, dataset.variables[name]) for name in dataset.data_vars},
+        {
+            name: _packed(dataset.variables[name]) if name in packed else _encoded(name, dataset.variables[name])
+            for name in dataset.data_vars
+        },
         {name: _encoded(name, dataset.variables[name]) for name in dataset.coords},
         {
             **dataset.attrs,
@@ -65,6 +76,21 @@ def write_result(dataset: xr.Dataset, path: str | Path, provenance: Mapping[str,
         stored.to_netcdf(partial, engine="netcdf4")
 
 
+def _packed(source: xr.Variable) -> xr.Variable:
+    """Values too large to pack are rounded all the same, so that none depends on the others in its file."""
+    values = source.values.reshape(-1)
+    packed = np.empty(len(values), np.int32)
+    # In pieces that stay in the processor's cache.
+    for first in range(0, len(values), _PACKED_AT_A_TIME):
+        steps = np.rint(values[first : first + _PACKED_AT_A_TIME] * (1 / PACKING_STEP))
+        if np.any(np.abs(steps) >= -_PACKED_FILL):
+            return xr.Variable(source.dims, np.rint(source.values / PACKING_STEP) * PACKING_STEP, source.attrs)
+        steps[np.isnan(steps)] = _PACKED_FILL
+        packed[first : first + _PACKED_AT_A_TIME] = steps
+    attrs = source.attrs | {"scale_factor": PACKING_STEP, "_FillValue": _PACKED_FILL}
+    return xr.Variable(source.dims, packed.reshape(source.shape), attrs)
+
+
 def _encoded(name: Any, source: xr.Variable) -> xr.Variable:
     result = source.copy(deep=False)
     result.encoding = {}
@@ -79,18 +105,34 @@ def _encoded(name: Any, source: xr.Variable) -> xr.Variable:
     return result
 
 
+def _not_whole(path: str | Path) -> InputError:
+    return InputError(path, "is missing or is not a whole NetCDF file", "Run gravcal again to make it.")
+
+
 def open_result(path: str | Path, chunks: Any = None) -> xr.Dataset:
     """Open a stored result lazily; with `chunks`, as dask arrays."""
     try:
-        dataset = xr.open_dataset(path, engine="netcdf4", chunks=chunks, decode_timedelta=False, cache=False)
+        # By its name, xarray would first look through every installed package for others.
+        dataset = xr.open_dataset(
+            path, engine=NetCDF4BackendEntrypoint, chunks=chunks, decode_timedelta=False, cache=False
+        )
     except (OSError, ValueError) as error:
-        raise InputError(path, "is missing or is not a whole NetCDF file", "Run gravcal again to make it.") from error
+        raise _not_whole(path) from error
     version = dataset.attrs.get("format_version")
     if version is None:
         raise InputError(path, "was not written by gravcal", "Give a file from the results folder.")
     if int(version) > FORMAT_VERSION:
         raise InputError(path, f"has format version {version}, newer than this gravcal", "Upgrade gravcal.")
     return dataset
+
+
+def stored_attributes(path: Path) -> dict[str, Any]:
+    """A result's global attributes, without the cost of its time axis."""
+    try:
+        with netCDF4.Dataset(path) as file:
+            return {name: file.getncattr(name) for name in file.ncattrs()}
+    except OSError as error:
+        raise _not_whole(path) from error
 
 
 def load_result(path: str | Path) -> xr.Dataset:

@@ -1,4 +1,7 @@
-"""The recursions of the joint method's Kalman kernels in plain matrices, as their docstrings have them."""
+"""The textbook Kalman filter and smoother (Durbin and Koopman 2012) in plain matrices: the kernels' oracle.
+
+Its state holds the noise's last p values, where the kernels' has Harvey's form. All that they give is the same.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -10,7 +13,7 @@ EYE = np.eye(3)
 
 @dataclass(frozen=True)
 class Model:
-    """The arguments of `kalman_filter.forward` that describe an arc, in its order, and the noise's first covariance."""
+    """An arc, its noise model, and the covariance of the noise's first p values."""
 
     step: float
     gradient: np.ndarray
@@ -72,7 +75,7 @@ def plain_filter(model):
 
 
 def plain_smoother(model, epochs, combination):
-    """The fields of `kalman_smoother.Smoothed`, by name."""
+    """The fields of `passes.Smoothed`, by name."""
     h, J, (count, order) = model.step, model.jump(), (len(epochs), model.ar.shape[1])
     c, C = combination[:, 0], combination[:, 1:]
     N, R = np.zeros((model.states, model.states)), np.zeros((model.states, len(c)))

@@ -99,4 +99,4 @@ def test_scores_are_the_restricted_likelihoods_derivatives(arc):
     assert abs(variance[0] - expected) * NOISE.innovation_variance[0] < 2
     expected = slope("ar", np.array([[0, 0], [0, 1e-4], [0, 0]]))
     assert abs(expected) > 50
-    assert smoothed.ar_score[1, 1].sum() == pytest.approx(expected, rel=0.05, abs=0)
+    assert smoothed.ar_score[1, 1] == pytest.approx(expected, rel=0.05, abs=0)

@@ -1,22 +1,25 @@
 """Calibrated: the readouts at their own rate under the long-term calibration, with their sigma."""
 
-import itertools
 from enum import IntEnum
 
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.longterm.applying import apply_between_nodes
 from gravcal.accelerometer.longterm.model import JUST_BEFORE, Calibration, Factor
 from gravcal.accelerometer.sampling.averaging import temperature_before
 from gravcal.accelerometer.sampling.margins import READOUT_MARGIN_S
 from gravcal.accelerometer.sampling.series import SATELLITE_FRAME, series, status_variable, vector_variable
-from gravcal.arrays import Floats, Times
+from gravcal.arrays import Floats, Ints, Times
+from gravcal.earth.interpolation import nanoseconds
 from gravcal.earth.timescales import J2000, duration, seconds_since
 from gravcal.store import between
 
 # The model is evaluated this often and on both sides of each break, and is a straight line in between.
 _NODE_SPACING = duration(600.0)
 _RATE_SPAN_S = 600.0
+# So many stay in the processor's cache.
+_EPOCHS_AT_A_TIME = 2**16
 
 
 class Support(IntEnum):
@@ -35,6 +38,9 @@ def _support(time: Times, trend: xr.Dataset) -> np.ndarray:
         accepted &= begun == np.searchsorted(trend["end"].values[wild], centre, side="left")
     start, end = trend["start"].values[accepted], trend["end"].values[accepted]
     reach = duration(86400 * float(trend.attrs["support_days"]))
+    if len(time):
+        near = (start - reach <= time[-1]) & (end + reach >= time[0])
+        start, end = start[near], end[near]
     flag = np.full(len(time), Support.UNSUPPORTED, np.int8)
     for value, margin in ((Support.BETWEEN_WINDOWS, reach), (Support.SUPPORTED, 0 * reach)):
         for first, stop in zip(np.searchsorted(time, start - margin), np.searchsorted(time, end + margin), strict=True):
@@ -42,8 +48,8 @@ def _support(time: Times, trend: xr.Dataset) -> np.ndarray:
     return flag
 
 
-def _apply(calibration: Calibration, time: Times, raw: Floats, warmer: Floats) -> tuple[Floats, Floats]:
-    """Value and variance on each axis. `warmer` holds the factors that come of the temperature, or is empty."""
+def _nodes(calibration: Calibration, time: Times) -> tuple[Ints, Floats]:
+    """Those about the epochs, as `apply_between_nodes` takes them."""
     first, last = (time[[0, -1]] - J2000) // _NODE_SPACING
     course, breaks = calibration.course, calibration.terms.breaks
     nodes = np.r_[J2000 + np.arange(first, last + 2) * _NODE_SPACING, breaks, breaks - JUST_BEFORE]
@@ -52,30 +58,21 @@ def _apply(calibration: Calibration, time: Times, raw: Floats, warmer: Floats) -
         np.searchsorted(nodes, time[0], side="right") - 1 : np.searchsorted(nodes, time[-1], side="right") + 1
     ]
     values, covariance = calibration.of_factors(nodes)
-    node_seconds, seconds = seconds_since(nodes, time[0]), seconds_since(time, time[0])
-    value, variance = np.zeros((2, *raw.shape))
-
-    def at_epochs(node_values: Floats) -> Floats | float:
-        # Most coefficients are the same throughout.
-        same = np.allclose(node_values, node_values[0], rtol=1e-9, atol=0)
-        return node_values[0] if same else np.interp(seconds, node_seconds, node_values)
-
-    others: dict[int, Floats | float] = {}
+    references = np.zeros(values.shape)
     if course:
-        for axis, reference in enumerate(course.between_nodes(course.reference_readout, nodes)):
-            moved = course.reference_per_kelvin[axis] * warmer[0] if len(warmer) else 0.0
-            others[Factor.READOUT_X + axis] = np.nan_to_num(raw[axis] - at_epochs(reference) - moved)
-    for axis in range(3):
-        factors = others | {
-            Factor.ONE: 1.0,
-            Factor.READOUT_X + axis: raw[axis],
-            **dict(enumerate(warmer, Factor.DELAYED_TEMPERATURE)),
-        }
-        for i, factor in factors.items():
-            value[axis] += at_epochs(values[axis, i]) * factor
-            earlier = sum(at_epochs(covariance[axis, i, j]) * other for j, other in factors.items() if j < i)
-            variance[axis] += (at_epochs(covariance[axis, i, i]) * factor + 2 * earlier) * factor
-    return value, variance
+        references[:, Factor.READOUT_X : Factor.READOUT_Z + 1] = course.between_nodes(course.reference_readout, nodes)
+    stacked = np.concatenate([values[:, :, None], references[:, :, None], covariance], axis=2)
+    return nanoseconds(nodes), np.ascontiguousarray(np.moveaxis(stacked, -1, 0))
+
+
+def _about(trend: xr.Dataset, time: Times) -> xr.Dataset:
+    """Without the nodes that do not bear on the epochs, which a lazy trend then never reads."""
+    if "node_time" not in trend or not len(time):
+        return trend
+    first, last = np.searchsorted(
+        trend["node_time"].values, seconds_since(time[[0, -1]] + [-_NODE_SPACING, _NODE_SPACING])
+    )
+    return trend.isel(node=slice(max(first - 2, 0), last + 2))
 
 
 def _temperature_factors(readouts: xr.Dataset, trend: xr.Dataset, rows: slice) -> Floats:
@@ -100,20 +97,21 @@ def calibrated(
     """
     wanted = between(readouts, *span) if span else readouts
     time, raw = wanted["time"].values, wanted["acceleration"].values
-    calibration, wander = Calibration.from_trend(trend), trend["bias_wander"].values[:, None]
-    value, sigma = np.empty(raw.shape), np.empty(raw.shape, np.float32)
-    # A day at a time stays in the processor's cache.
-    midnights = np.flatnonzero(np.diff(time.astype("datetime64[D]"))) + 1
-    skipped = int(np.searchsorted(readouts["time"].values, time[0])) if len(time) else 0
-    for first, stop in itertools.pairwise([0, *midnights, len(time)] if len(time) else []):
-        rows, warmer = slice(first, stop), _temperature_factors(readouts, trend, slice(skipped + first, skipped + stop))
-        value[:, rows], variance = _apply(calibration, time[rows], raw[:, rows], warmer)
-        sigma[:, rows] = np.sqrt(np.maximum(variance, 0) + wander**2)
-    missing = np.isnan(value)
-    sigma[missing] = np.nan
+    calibration, wander = Calibration.from_trend(_about(trend, time)), trend["bias_wander"].values[:, None]
+    value, sigma, flag = np.empty(raw.shape), np.empty(raw.shape, np.float32), _support(time, trend)
+    if len(time):
+        nodes, skipped = _nodes(calibration, time), int(np.searchsorted(readouts["time"].values, time[0]))
+        course = calibration.course
+        moved = np.array(course.reference_per_kelvin) if course and "reference_temperature" in trend else np.zeros(3)
+    for first in range(0, len(time), _EPOCHS_AT_A_TIME):
+        rows = slice(first, min(first + _EPOCHS_AT_A_TIME, len(time)))
+        warmer = _temperature_factors(readouts, trend, slice(skipped + rows.start, skipped + rows.stop))
+        found, own = np.empty((2, 3, rows.stop - first)), np.array(raw[:, rows], float, order="C")
+        apply_between_nodes(nanoseconds(time[rows]).copy(), own, warmer, *nodes, moved, found)
+        value[:, rows], missing = found[0], np.isnan(found[0])
+        sigma[:, rows] = np.where(missing, np.nan, np.sqrt(np.maximum(found[1], 0) + wander**2))
+        flag[rows][missing.all(axis=0)] = Support.UNSUPPORTED
 
-    flag = _support(time, trend)
-    flag[missing.all(axis=0)] = Support.UNSUPPORTED
     if "readout_status" in wanted:
         flag[wanted["readout_status"].values != 0] = Support.BAD_READOUT
     variables = {

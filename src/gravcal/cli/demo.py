@@ -11,7 +11,9 @@ import yaml
 
 from gravcal.atomic import write_text
 from gravcal.cli.run import RunOptions, run_config
+from gravcal.cli.serving import job_server
 from gravcal.errors import GravcalError
+from gravcal.pipeline.stages import DECLARED
 from gravcal.simulation import comparison, drops
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.scenario import Scenario
@@ -86,8 +88,12 @@ def _gravimetry_rows(results: Path, truth: dict[str, Any]) -> Iterator[Row]:
 def run_demo(folder: Path, cores: int | None) -> None:
     print(f"Simulating {_SCENARIO.days} days of a GRACE-like satellite, free falls and a comparison in {folder}.")
     print("These data are simulated. They show that the method works, not how good it is on real data.")
-    truth = write_demo(folder)
-    run_config(folder / "config.yaml", RunOptions(cores=cores))
+    with job_server() as server:
+        if server:
+            # It compiles and imports meanwhile. The forces come last, as the simulation compiles their kernels itself.
+            server.prepare(sorted(DECLARED, key=lambda stage: DECLARED[stage].group == "forces"))
+        truth = write_demo(folder)
+        run_config(folder / "config.yaml", RunOptions(cores=cores), server)
     print(f"\n{'Simulated data':<32}{'estimate':>14}{'sigma':>10}{'truth':>14}{'error/sigma':>13}")
     results = folder / "results"
     for name, value, sigma, true, digits in [*_accelerometer_rows(results, truth), *_gravimetry_rows(results, truth)]:

@@ -16,6 +16,7 @@ import psutil
 from gravcal.cli.progress import Progress
 from gravcal.errors import GravcalError
 from gravcal.pipeline.code import workflow_folder
+from gravcal.pipeline.job_client import ADDRESS_KEY
 from gravcal.pipeline.layout import failure_file
 from gravcal.pipeline.recipes import PlannedJob
 from gravcal.pipeline.snakefile_entry import PLANNED_KEY, snakefile
@@ -120,8 +121,13 @@ def _stop(process: subprocess.Popen[bytes], number: int) -> None:
                 member.send_signal(signal.SIGINT)
 
 
-def launch(command: list[str], results: Path, jobs: Collection[PlannedJob], lock: int, verbose: bool) -> None:
-    """With `verbose`, Snakemake speaks for itself. Otherwise its output goes to a log, and we show progress."""
+def launch(
+    command: list[str], results: Path, jobs: Collection[PlannedJob], lock: int, verbose: bool, server: str | None = None
+) -> None:
+    """With `verbose`, Snakemake speaks for itself. Otherwise its output goes to a log, and we show progress.
+
+    `server` is the address of a job server.
+    """
     if "--profile" in command:
         _check_path_for_cluster(results)
     log = None if verbose else results / "logs" / "snakemake.log"
@@ -131,7 +137,8 @@ def launch(command: list[str], results: Path, jobs: Collection[PlannedJob], lock
             log.parent.mkdir(exist_ok=True)
             output, progress = stack.enter_context(log.open("wb")), stack.enter_context(Progress(results, jobs))
         caught = stack.enter_context(_caught_signals())
-        process = subprocess.Popen(command, cwd=results, stdout=output, stderr=output, pass_fds=[lock])
+        env = os.environ | ({ADDRESS_KEY: server} if server else {})
+        process = subprocess.Popen(command, cwd=results, env=env, stdout=output, stderr=output, pass_fds=[lock])
         while not (caught or _has_ended(process, _POLL_S)):
             if progress:
                 progress.update()

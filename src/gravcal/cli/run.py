@@ -1,18 +1,22 @@
 """`gravcal run`: plan, explain, hand over to Snakemake, and sum up."""
 
+import os
 from collections import defaultdict
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from gravcal.atomic import remove_partial_files
 from gravcal.cli.launch import launch, snakemake_command
+from gravcal.cli.serving import JobServer, job_server
 from gravcal.cli.summary import days_without_data, summarise
-from gravcal.configuration.config import load_config
+from gravcal.configuration.config import Config, load_config
 from gravcal.errors import GravcalError
 from gravcal.pipeline.lock import locked
 from gravcal.pipeline.orders import issue_orders
 from gravcal.pipeline.planning import Plan, make_plan, stages_named
 from gravcal.pipeline.recipes import STAGES, PlannedJob
+from gravcal.pipeline.stages import REPORT_PARTS
 from gravcal.pipeline.staleness import stale_jobs
 
 
@@ -25,25 +29,40 @@ class RunOptions:
     dry_run: bool = False
     snakemake: list[str] = field(default_factory=list)
 
+    @property
+    def is_plain(self) -> bool:
+        """A profile or Snakemake's own options may send jobs elsewhere, or give them threads. They then start alone."""
+        return not (self.dry_run or self.profile or self.snakemake or os.environ.get("SNAKEMAKE_PROFILE"))
+
 
 def explanation(plan: Plan, stale: dict[PlannedJob, str]) -> list[str]:
     """One line for the jobs of a stage that run for the same reason."""
     groups: dict[tuple[str, str, str], list[str]] = defaultdict(list)
     for job, reason in sorted(stale.items(), key=lambda item: STAGES.index(item[0].stage)):
-        path = Path(job.outputs[0])
-        owner = " ".join(path.parts[:2]) if len(path.parts) > 3 else job.owner
-        groups[job.stage, owner, reason] += [path.stem] if job.days else []
+        path, is_part = Path(job.outputs[0]), job.stage == REPORT_PARTS.name
+        owner = " ".join(path.parts[:2]) if len(path.parts) > 3 and not is_part else job.owner
+        groups[job.stage, owner, reason] += [path.stem] if job.days or is_part else []
     lines = []
     for (stage, owner, reason), months in groups.items():
-        when = ", ".join(months) if len(months) <= 3 else f"{len(months)} months, {months[0]} to {months[-1]}"
+        when = (
+            ", ".join(months)
+            if len(months) <= 3 or stage == REPORT_PARTS.name
+            else f"{len(months)} months, {months[0]} to {months[-1]}"
+        )
         subject = " ".join(filter(None, [owner, when]))
-        lines.append(f"  {stage:<12}{subject}{': ' if subject else ''}{reason}")
+        lines.append(f"  {stage:<11} {subject}{': ' if subject else ''}{reason}")
     current = len(plan.jobs) - len(stale)
     return lines + ([f"{current} of {len(plan.jobs)} results are up to date."] if current else [])
 
 
-def run_config(path: Path, options: RunOptions) -> None:
+def run_config(path: Path, options: RunOptions, server: JobServer | None = None) -> None:
+    """Without `server`, a plain run starts one of its own."""
     config = load_config(path)
+    with job_server() if options.is_plain and not server else nullcontext(server) as serving:
+        _run(config, options, serving)
+
+
+def _run(config: Config, options: RunOptions, server: JobServer | None) -> None:
     forced = {stage for name in options.force for stage in stages_named(name)}
     command = snakemake_command(options.cores, options.profile, options.snakemake)
     dry_run = options.dry_run or bool({"-n", "--dry-run", "--dryrun"} & set(options.snakemake))
@@ -65,10 +84,13 @@ def run_config(path: Path, options: RunOptions) -> None:
         return
     with locked(plan.results) as lock:
         stale = announce()
+        if server:
+            server.prepare(sorted({job.stage for job in stale}, key=STAGES.index))
         remove_partial_files(plan.results)
         issue_orders(plan, stale, dry_run)
         if stale or options.snakemake:
-            launch([*command, *["--dry-run"] * options.dry_run], plan.results, stale, lock, bool(options.snakemake))
+            command += ["--dry-run"] * options.dry_run
+            launch(command, plan.results, stale, lock, bool(options.snakemake), server.address if server else None)
     if not options.snakemake and stale and (left := stale_jobs(plan)):
         raise GravcalError(
             f"{plan.results / next(iter(left)).outputs[0]}: is still out of date after the run. Run again."

@@ -40,6 +40,11 @@ def compiled(**njit_options: Any) -> Callable[[Callable[..., Any]], Any]:
     return decorate
 
 
+def inlined(**njit_options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """For the parts of a kernel. Python cannot call them, which halves their time to compile."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **njit_options)  # type: ignore[call-overload]
+
+
 class _DiskCache(NullCache):
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         self._function, self._options = function, options

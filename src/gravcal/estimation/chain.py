@@ -7,15 +7,18 @@ may have no effect at all, and an unknown may be as vague as we like, at no cost
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import linalg
 from scipy.linalg import lapack
 
-from gravcal.arrays import Floats
+from gravcal.arrays import Floats, Ints
+from gravcal.estimation.least_squares import triangle_of
+from gravcal.estimation.spool import Spool
 
-_LINKS_AT_A_TIME = 64
+_LINKS_AT_A_TIME, _QR_BLOCK = 64, 8
 
 
 class Links(NamedTuple):
@@ -30,16 +33,12 @@ def pieces(count: int) -> Iterator[slice]:
     return (slice(first, min(first + _LINKS_AT_A_TIME, count)) for first in range(0, count, _LINKS_AT_A_TIME))
 
 
-def _upper(rows: Floats) -> Floats:
-    return lapack.dgeqrf(rows, overwrite_a=True)[0]
-
-
 @dataclass(frozen=True)
 class Filtered:
     """Each link's [w | x] is `gain @ [next x | g | 1] + root @ noise`, with that noise independent of all later."""
 
-    gain: Floats
-    root: Floats
+    gain: Spool
+    root: Spool
     last: Floats
     """The triangle of equations in [last x | g | 1]."""
 
@@ -47,12 +46,22 @@ class Filtered:
     def chi_square(self) -> float:
         return float(self.last[-1, -1] ** 2)
 
+    def with_priors_moved(self, shared: Ints, centres: Floats) -> "Filtered":
+        """As if these unknowns of g, counted from the end, had priors about `centres` and not 0. Their variance must
+        be 1. No link's gain depends on that. `chi_square` does, and is left as it was."""
+        pull, last = np.zeros(len(self.last)), self.last.copy()
+        pull[shared] = centres
+        last[:-1, -1] -= linalg.solve_triangular(last[:-1, :-1], pull[:-1], trans="T")
+        return replace(self, last=last)
 
-def run_filter(links: Callable[[slice], Links], count: int, prior: Floats, disturbances: int, states: int) -> Filtered:
-    """`prior` holds equations in [first x | g | 1], enough to determine them."""
+
+def run_filter(
+    links: Callable[[slice], Links], count: int, prior: Floats, disturbances: int, states: int, keep: bool = True
+) -> Filtered:
+    """`prior` holds equations in [first x | g | 1], enough to determine them. Without `keep`, only `last` is found."""
     w, local, size = disturbances, disturbances + states, disturbances + prior.shape[1]
-    gain, root = np.empty((count, local, size - w)), np.empty((count, local, w))
-    carried, upper = np.triu(_upper(np.vstack([prior, np.zeros(size - w)]))[: size - w]), np.tri(size, dtype=bool).T
+    gain, root = Spool(count * keep, local, size - w), Spool(count * keep, local, w)
+    carried = triangle_of(prior, np.zeros((1, size - w)))
     for piece in pieces(count):
         rows, advance = links(piece)
         # The state that a link starts from, in terms of [w | next x | g | 1].
@@ -62,71 +71,84 @@ def run_filter(links: Callable[[slice], Links], count: int, prior: Floats, distu
         moved = rows[:, :, w:local] @ back
         moved[:, :, :w] += rows[:, :, :w]
         moved[:, :, local:] += rows[:, :, local:]
-        triangles = np.empty((len(rows), w, size))
-        for k in range(len(rows)):
-            stacked = np.zeros((size + rows.shape[1], size), order="F")
-            np.fill_diagonal(stacked[:w], 1.0)
-            stacked[w:size, local:] = carried[:, states:]
-            stacked[w:local] += carried[:states, :states] @ back[k]
-            stacked[size:] = moved[k]
-            triangle = _upper(stacked)[:size] * upper
-            triangles[k], carried = triangle[:w], triangle[w:, w:]
-        own_root = np.linalg.inv(triangles[:, :, :w])
-        own_gain = -own_root @ triangles[:, :, w:]
-        gain[piece, :w], gain[piece, w:] = own_gain, back[:, :, :w] @ own_gain + back[:, :, w:]
-        root[piece, :w], root[piece, w:] = own_root, back[:, :, :w] @ own_root
-    return Filtered(gain, root, carried)
+        # What is known of w and of g is triangular already, and dtpqrt folds the other rows into it. It works in place
+        # on matrices that are stored by columns.
+        triangles, others = (np.zeros((len(rows), size, n)).transpose(0, 2, 1) for n in (size, states + rows.shape[1]))
+        triangles[:, np.arange(w), np.arange(w)], others[:, states:] = 1.0, moved
+        for triangle, other, own_back in zip(triangles, others, back, strict=True):
+            triangle[local:, local:] = carried[states:, states:]
+            other[:states] = carried[:states, :states] @ own_back
+            other[:states, local:] += carried[:states, states:]
+            lapack.dtpqrt(0, min(_QR_BLOCK, size), triangle, other, overwrite_a=True, overwrite_b=True)
+            carried = triangle[w:, w:]
+        if keep:
+            own_root = np.array([lapack.dtrtri(triangle[:w, :w])[0] for triangle in triangles])
+            own_gain = -own_root @ triangles[:, :w, w:]
+            gain[piece] = np.concatenate([own_gain, back[:, :, :w] @ own_gain + back[:, :, w:]], axis=1)
+            root[piece] = np.concatenate([own_root, back[:, :, :w] @ own_root], axis=1)
+    return Filtered(gain, root, carried.copy())
 
 
 class Smoothed:
     """The unknowns of every link, given all the equations."""
 
     def __init__(self, filtered: Filtered) -> None:
-        self._gain, self._root = gain, root = filtered.gain[:, :, :-1], filtered.root
-        count, local, w = root.shape
+        self.filtered, (count, local, w) = filtered, filtered.root.shape
         states, inverse = local - w, lapack.dtrtri(filtered.last[:-1, :-1])[0]
         later, covariance = np.r_[-inverse @ filtered.last[:-1, -1], 1.0], inverse @ inverse.T
         self._last, self._states = covariance.copy(), states
         self.mean = np.empty((count, w + len(later)))
-        self._next_rows = np.empty((count, states, len(covariance)))
-        for k in range(count - 1, -1, -1):
-            self._next_rows[k] = covariance[:states]
-            self.mean[k, :local], self.mean[k, local:] = filtered.gain[k] @ later, later[states:]
-            later = self.mean[k, w:]
-            across = gain[k, w:] @ covariance
-            covariance[:states, :states] = across @ gain[k, w:].T + root[k, w:] @ root[k, w:].T
-            covariance[:states, states:], covariance[states:, :states] = across[:, states:], across[:, states:].T
+        self.mean[:, local:] = later[states:]
+        self._next_rows = Spool(count, states, len(covariance))
+        for piece in reversed(list(pieces(count))):
+            gains, roots, means = filtered.gain[piece], filtered.root[piece][:, w:], self.mean[piece]
+            own, next_rows = roots @ roots.transpose(0, 2, 1), np.empty((len(gains), states, len(covariance)))
+            for k in range(len(gains) - 1, -1, -1):
+                next_rows[k], gain = covariance[:states], gains[k, w:, :-1]
+                means[k, :local] = gains[k] @ later
+                later, across = means[k, w:], gain @ covariance
+                across[:, :states] = across @ gain.T + own[k]
+                covariance[:states], covariance[states:, :states] = across, across[:, states:].T
+            self._next_rows[piece] = next_rows
 
-    def _parts(self, piece: slice, rows: Floats) -> tuple[Floats, Floats]:
+    def _parts(self, piece: slice, rows: Floats | Ints) -> tuple[Floats, Floats]:
         """Rows in u as rows in the link's own noise, and in [next x | g]."""
-        local = self._root.shape[1]
-        later = rows[:, :, :local] @ self._gain[piece]
+        root, gain = self.filtered.root[piece], self.filtered.gain[piece][:, :, :-1]
+        if rows.ndim == 1:
+            return root[:, rows], gain[:, rows]
+        local = root.shape[1]
+        later = rows[:, :, :local] @ gain
         later[:, :, self._states :] += rows[:, :, local:-1]
-        return rows[:, :, :local] @ self._root[piece], later
+        return rows[:, :, :local] @ root, later
 
     def _spread(self, piece: slice, later: Floats) -> Floats:
         """`later` times the covariance of [next x | g]."""
         states, next_rows = self._states, self._next_rows[piece]
-        spread = later[:, :, :states] @ next_rows
-        spread[:, :, :states] += later[:, :, states:] @ next_rows[:, :, states:].transpose(0, 2, 1)
-        spread[:, :, states:] += later[:, :, states:] @ self._last[states:, states:]
-        return spread
+        covariance = np.empty((len(later), *self._last.shape))
+        covariance[:, :states], covariance[:, states:, states:] = next_rows, self._last[states:, states:]
+        covariance[:, states:, :states] = next_rows[:, :, states:].transpose(0, 2, 1)
+        return later @ covariance
 
     def values(self, piece: slice, rows: Floats) -> Floats:
-        return np.einsum("kru,ku->kr", rows, self.mean[piece])
+        return np.matvec(rows, self.mean[piece])
 
-    def covariance(self, piece: slice, rows: Floats) -> Floats:
-        """Of `rows @ u`, within each link."""
+    def covariance(self, piece: slice, rows: Floats | Ints) -> Floats:
+        """Of `rows @ u`, within each link. In place of rows there may be the places of some of w and x."""
         own, later = self._parts(piece, rows)
         return own @ own.transpose(0, 2, 1) + self._spread(piece, later) @ later.transpose(0, 2, 1)
 
-    def variance(self, piece: slice, rows: Floats) -> Floats:
+    def variance(self, piece: slice, rows: Floats | Ints) -> Floats:
         own, later = self._parts(piece, rows)
-        return np.sum(own**2, axis=2) + np.sum(self._spread(piece, later) * later, axis=2)
+        return np.vecdot(own, own) + np.vecdot(self._spread(piece, later), later)
+
+    def shared_variance(self, rows: Floats) -> Floats:
+        """As `variance`, for rows in g alone."""
+        shared = rows[..., self.filtered.root.shape[1] : -1]
+        return np.vecdot(shared @ self._last[self._states :, self._states :], shared)
 
     def summed(self, rows_of: Callable[[slice], Floats]) -> tuple[Floats, Floats]:
         """The sum of `rows @ u` over all links, and its covariance."""
-        count, _, w = self._root.shape
+        count, _, w = self.filtered.root.shape
         total, covariance, carried = np.zeros(1), np.zeros((1, 1)), None
         for piece in pieces(count):
             rows = rows_of(piece)

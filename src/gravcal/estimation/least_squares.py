@@ -9,6 +9,9 @@ from gravcal.arrays import Floats
 
 # Of a column scaled to unit length, the part that the columns before it must leave unexplained.
 _RANK_TOLERANCE = 1e-12
+# The normal equations square that part, so down to here they keep six digits.
+_NORMAL_TOLERANCE = 1e-5
+_QR_BLOCK = 8
 
 
 class SingularError(ValueError):
@@ -53,6 +56,25 @@ def solve(design: Floats, observations: Floats) -> Fit:
     root = linalg.lapack.dtrtri(triangle[:, :columns])[0] / lengths[:, None]
     parameters = root @ triangle[:, columns]
     return Fit(parameters, root @ root.T, observations - design @ parameters, rows - columns)
+
+
+def triangle_of(*parts: Floats) -> Floats:
+    """R of the QR decomposition of the parts, one below the other. They need not have full rank."""
+    stacked = np.empty((sum(map(len, parts)), parts[0].shape[1]), order="F")
+    np.concatenate(parts, out=stacked)
+    # For few columns, the recursive routine is twice as fast as dgeqrf.
+    return np.triu(
+        linalg.lapack.dgeqrt(min(_QR_BLOCK, *stacked.shape), stacked, overwrite_a=True)[0][: stacked.shape[1]]
+    )
+
+
+def compressed(*parts: Floats) -> Floats:
+    """As `triangle_of`, but several times as fast where the normal equations keep enough digits."""
+    normal = sum(part.T @ part for part in parts)
+    triangle, failed = linalg.lapack.dpotrf(normal)
+    if failed or not np.all(np.diag(triangle) > _NORMAL_TOLERANCE * np.sqrt(np.diag(normal))):
+        return triangle_of(*parts)
+    return np.asarray(triangle)
 
 
 def solve_generalised(design: Floats, observations: Floats, covariance: Floats) -> Fit:

@@ -58,5 +58,14 @@ def module_hash(module: str) -> str:
     return code_hash(PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py"))
 
 
+def _script(stage: str) -> Path:
+    return workflow_folder() / "scripts" / f"{stage}.py"
+
+
 def stage_hash(stage: str) -> str:
-    return code_hash(workflow_folder() / "scripts" / f"{stage}.py")
+    return code_hash(_script(stage))
+
+
+def script_imports(stage: str) -> list[str]:
+    statements = ast.parse(_script(stage).read_text("utf-8")).body
+    return [node.module for node in statements if isinstance(node, ast.ImportFrom) and node.module]

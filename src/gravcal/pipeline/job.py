@@ -1,11 +1,10 @@
 """What a stage's script sees of its job: settings, inputs that are checked to be the planned ones, and outputs."""
 
 import json
-import resource
 import sys
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,7 +16,8 @@ from pydantic import TypeAdapter
 from gravcal.atomic import write_text
 from gravcal.errors import GravcalError
 from gravcal.pipeline.layout import failure_file, log_file, results_of
-from gravcal.store import between, joined, open_result, write_result
+from gravcal.pipeline.usage import Usage
+from gravcal.store import between, joined, open_result, stored_attributes, write_result
 
 T = TypeVar("T")
 # What holds for a result holds for all that is made from it.
@@ -40,13 +40,28 @@ class Job:
         start, end = np.array(self.arguments[key], "datetime64[ns]")
         return start, end
 
+    def require_planned(self, role: str, name: str, attributes: Mapping[str, Any]) -> None:
+        if attributes.get("fingerprint") != self.order["needs"][role][name]:
+            raise GravcalError(f"{self.results / name}: is not the result that this run planned on. Run again.")
+
+    def checked(self, role: str) -> list[str]:
+        """The names of a role's files, for a stage that opens them itself."""
+        for name in self.order["needs"][role]:
+            self.require_planned(role, name, stored_attributes(self.results / name))
+        return list(self.order["needs"][role])
+
+    def read_json(self, role: str) -> list[dict[str, Any]]:
+        found = {name: json.loads((self.results / name).read_bytes()) for name in self.order["needs"][role]}
+        for name, stored in found.items():
+            self.require_planned(role, name, stored)
+        return list(found.values())
+
     def open(self, role: str) -> list[xr.Dataset]:
         """The files of a role, whole and lazily."""
         datasets = []
-        for name, fingerprint in self.order["needs"][role].items():
+        for name in self.order["needs"][role]:
             datasets.append(open_result(self.results / name))
-            if datasets[-1].attrs.get("fingerprint") != fingerprint:
-                raise GravcalError(f"{self.results / name}: is not the result that this run planned on. Run again.")
+            self.require_planned(role, name, datasets[-1].attrs)
             self._inherited |= {key: value for key, value in datasets[-1].attrs.items() if key in _INHERITED}
         return datasets
 
@@ -56,6 +71,14 @@ class Job:
         if span := self.arguments.get("spans", {}).get(role):
             parts = [between(part, *np.array(span, "datetime64[ns]")) for part in parts]
         return joined([part.load() for part in parts])
+
+    def read_lazily(self, role: str, *lazy: str) -> xr.Dataset:
+        """As `read` for the whole period, but these variables are dask arrays with a chunk for each month."""
+        parts = []
+        for part in self.open(role):
+            chunked = {name: part.variables[name].chunk() for name in lazy if name in part}
+            parts.append(part.drop_vars(chunked).load().assign(chunked))
+        return joined(parts)
 
     def optional(self, role: str, *names: str) -> xr.Dataset | None:
         """As `read`, for results that the stage reads only in some cases."""
@@ -74,9 +97,14 @@ class Job:
             "fingerprint": self.order["fingerprint"],
         }
 
-    def write(self, *datasets: xr.Dataset) -> None:
+    def write(self, *datasets: xr.Dataset, packed: Collection[str] = ()) -> None:
         for dataset, path in zip(datasets, self.outputs, strict=False):
-            write_result(dataset, path, self._inherited | self.provenance())
+            write_result(dataset, path, self._inherited | self.provenance(), packed)
+
+    def write_json(self, values: Mapping[str, Any]) -> None:
+        write_text(
+            self.outputs[0], json.dumps({key: self.order[key] for key in ("fingerprint", "recipe")} | dict(values))
+        )
 
 
 def run(stage: Callable[[Job], None]) -> None:
@@ -85,8 +113,7 @@ def run(stage: Callable[[Job], None]) -> None:
     name, failure = job.order["outputs"][0], ""
     try:
         stage(job)
-        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        log = f"{name}: {time.monotonic() - started:.1f} s, {time.process_time():.1f} s of CPU, {peak_mb:.0f} MB"
+        log = f"{name}: {Usage.since(started)}"
     except GravcalError as error:
         log = failure = str(error)
     except Exception as error:
@@ -96,5 +123,7 @@ def run(stage: Callable[[Job], None]) -> None:
         write_text(job.results / log_file(name), log + "\n")
         if failure:
             write_text(job.results / failure_file(name), failure)
+        else:
+            write_text((job.results / log_file(name)).with_suffix(".tsv"), Usage.since(started).as_benchmark())
     if failure:
         sys.exit(f"gravcal: {failure}")

@@ -11,7 +11,7 @@ def order_file(output: str) -> str:
 
 
 def log_file(output: str) -> str:
-    return f"logs/{output.rpartition('.')[0]}.log"
+    return f"logs/{output.rpartition('.')[0].lstrip('.')}.log"
 
 
 def failure_file(output: str) -> str:

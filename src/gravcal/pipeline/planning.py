@@ -11,9 +11,10 @@ from gravcal.pipeline.catalogue import Catalogue
 from gravcal.pipeline.declaration import EntryStage
 from gravcal.pipeline.inventory import Holdings, take_inventory
 from gravcal.pipeline.layout import PRIVATE
-from gravcal.pipeline.recipes import PlannedJob, arguments_of, file_hashes, signature, summary_job
+from gravcal.pipeline.recipes import PlannedJob, arguments_of, file_hashes, signature
+from gravcal.pipeline.report_jobs import report_jobs
 from gravcal.pipeline.satellite_jobs import SatellitePlan
-from gravcal.pipeline.stages import DECLARED, ENTRY_STAGES, REPORT
+from gravcal.pipeline.stages import DECLARED, ENTRY_STAGES
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,6 @@ def _entry_job(stage: EntryStage, case: Case, catalogue: Catalogue) -> PlannedJo
     return PlannedJob(stage.name, case.name, outputs, recipe, arguments=arguments_of(settings))
 
 
-def _report_job(config: Config, jobs: list[PlannedJob], catalogue: Catalogue) -> PlannedJob:
-    settings = REPORT.set_by(Case(config))
-    own, needs = signature(REPORT.name, settings, catalogue), {"results": list(jobs)}
-    return summary_job(REPORT.name, "", list(REPORT.writes), own, needs, arguments=arguments_of(settings))
-
-
 def catalogue_of(config: Config, announce: Callable[[str], None] = lambda text: None) -> Catalogue:
     return Catalogue(config.results / PRIVATE / "catalogue.json", announce)
 
@@ -72,4 +67,4 @@ def make_plan(config: Config, announce: Callable[[str], None] = lambda text: Non
             jobs += [_entry_job(stage, Case(config, name), catalogue) for name in getattr(config, stage.name)]
     finally:
         catalogue.save()
-    return Plan(config.results, [*jobs, _report_job(config, jobs, catalogue)], inventories)
+    return Plan(config.results, jobs + report_jobs(config, jobs, catalogue), inventories)

@@ -136,6 +136,7 @@ SATELLITE_STAGES = (
         files=lambda case: case.dealiasing_files(),
         set_by=lambda case: {"forces": WithInputFiles(case.config.forces, ["aod1b"])},
         group="forces",
+        warm_up="forces",
         seconds_a_day=0.08,
     ),
     SatelliteStage(
@@ -179,6 +180,7 @@ SATELLITE_STAGES = (
         ],
         margin_s=_window_margin_s(DAY_MARGIN_S),
         set_by=lambda case: {"calibration": case.config.calibration, "prior": case.satellite.prior},
+        warm_up="windows",
         seconds_a_day=0.45,
     ),
     SatelliteStage(
@@ -187,12 +189,14 @@ SATELLITE_STAGES = (
         writes=[_FITTED + "/trend.nc"],
         reads=[Read("windows")],
         set_by=_trend_settings,
+        uses_dask=True,
     ),
     SatelliteStage(
         name="calibrated",
         when=_is_calibrated,
         writes=[_FITTED + "/calibrated/{month}.nc"],
         reads=[*_readouts_or_surface(lambda case: READOUT_MARGIN_S * bool(case.satellite.temperature)), Read("trend")],
+        warm_up="calibrated",
         seconds_a_day=0.04,
     ),
     SatelliteStage(
@@ -222,6 +226,7 @@ SATELLITE_STAGES = (
         writes=[_FITTED + "/published.nc"],
         reads=[Read("windows"), Read("trend")],
         set_by=lambda case: _trend_settings(case) | {"published": case.satellite.published, "mission": case.mission},
+        uses_dask=True,
     ),
 )
 
@@ -270,13 +275,20 @@ def _report_contents(case: Case) -> dict[str, Any]:
     }
 
 
+_RESULTS_AND_PARTS = [*(Read(stage.name) for stage in (*SATELLITE_STAGES, *ENTRY_STAGES)), Read("report_parts")]
+REPORT_PARTS = Stage(
+    name="report_parts",
+    writes=[".report/{part}.json"],
+    reads=_RESULTS_AND_PARTS,
+    group="report",
+    uses_dask=True,
+    warm_up="figures",
+)
 REPORT = Stage(
     name="report",
     writes=REPORT_OUTPUTS,
-    reads=[Read(stage.name) for stage in (*SATELLITE_STAGES, *ENTRY_STAGES)],
+    reads=_RESULTS_AND_PARTS,
     set_by=lambda case: {"report": _report_contents(case)},
-    uses_dask=True,
-    start_s=10.0,
 )
 
-DECLARED: dict[str, Stage] = {stage.name: stage for stage in (*SATELLITE_STAGES, *ENTRY_STAGES, REPORT)}
+DECLARED: dict[str, Stage] = {stage.name: stage for stage in (*SATELLITE_STAGES, *ENTRY_STAGES, REPORT_PARTS, REPORT)}

@@ -1,10 +1,9 @@
-"""Start a job's script without importing what it will not use: `python -m gravcal.pipeline.startup SCRIPT ORDER`."""
+"""Start a job's script with as few imports as may be: `python -m gravcal.pipeline.startup SCRIPT ORDER`."""
 
-import runpy
+import os
 import sys
-from pathlib import Path
 
-from gravcal.pipeline.stages import DECLARED
+from gravcal.pipeline.job_client import served
 
 
 def without_lazy_arrays() -> None:
@@ -16,8 +15,18 @@ def without_lazy_arrays() -> None:
         sys.modules.update(dask=None, pint=None)  # type: ignore[call-overload]
 
 
+def _run_here(script: str) -> None:
+    import runpy
+
+    from gravcal.pipeline.stages import DECLARED
+
+    if not DECLARED[os.path.basename(script).removesuffix(".py")].uses_dask:
+        without_lazy_arrays()
+    runpy.run_path(script, run_name="__main__")
+
+
 if __name__ == "__main__":
     del sys.argv[0]
-    if not DECLARED[Path(sys.argv[0]).stem].uses_dask:
-        without_lazy_arrays()
-    runpy.run_path(sys.argv[0], run_name="__main__")
+    if (status := served(*sys.argv)) is not None:
+        sys.exit(status)
+    _run_here(sys.argv[0])

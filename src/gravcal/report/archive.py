@@ -7,16 +7,20 @@ from typing import TypeVar
 import dask
 import numpy as np
 import xarray as xr
+from xarray.backends import NetCDF4BackendEntrypoint
 
 from gravcal.store import between, joined, open_result
 
 T = TypeVar("T")
-_PIECE_EPOCHS = 2**18
+_PIECE_EPOCHS = 2**19
 
 
 def open_undecoded(path: Path) -> xr.Dataset:
     """Reads no values yet, not even the time axis, which stays in seconds since J2000."""
-    return xr.open_dataset(path, engine="netcdf4", decode_cf=False, create_default_indexes=False, cache=False)
+    undecoded = dict.fromkeys(
+        ("decode_times", "decode_timedelta", "decode_coords", "create_default_indexes", "cache"), False
+    )
+    return xr.open_dataset(path, engine=NetCDF4BackendEntrypoint, **undecoded)  # type: ignore[arg-type]
 
 
 def in_pieces(paths: Sequence[Path], names: Sequence[str], summarise: Callable[..., T]) -> Iterator[T]:
@@ -25,7 +29,7 @@ def in_pieces(paths: Sequence[Path], names: Sequence[str], summarise: Callable[.
         with open_undecoded(path) as month:
             if month.sizes["time"]:
                 arrays = [month.variables[name].chunk({"time": _PIECE_EPOCHS}).data for name in ("time", *names)]
-                pieces = zip(*(array.to_delayed().ravel() for array in arrays), strict=True)
+                pieces = zip(*(array.to_delayed(optimize_graph=False).ravel() for array in arrays), strict=True)
                 yield from dask.compute(*(dask.delayed(summarise)(*piece) for piece in pieces), scheduler="synchronous")
 
 

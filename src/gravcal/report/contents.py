@@ -5,10 +5,9 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import netCDF4
 import numpy as np
 
-from gravcal.errors import InputError
+from gravcal.store import stored_attributes
 
 Span = tuple[np.datetime64, np.datetime64]
 
@@ -42,7 +41,7 @@ class SatelliteResults:
 
     @property
     def nominal_attitude(self) -> bool:
-        return any(_attributes(path).get("attitude", "").startswith("nominal") for path in self.ingest[:1])
+        return any(stored_attributes(path).get("attitude", "").startswith("nominal") for path in self.ingest[:1])
 
     @property
     def screening(self) -> list[Path]:
@@ -64,7 +63,7 @@ class Contents:
     @cached_property
     def attributes(self) -> dict[str, dict[str, Any]]:
         """Each output's global attributes. No time axis is read, for those of an archive fill gigabytes."""
-        return {output: _attributes(self.results / output) for output in self.outputs}
+        return {output: stored_attributes(self.results / output) for output in self.outputs}
 
     def files_in(self, folder: str) -> list[Path]:
         return [self.results / output for output in sorted(self.outputs) if output.rpartition("/")[0] == folder]
@@ -94,11 +93,3 @@ class Contents:
             published=single.get("published"),
             density=self.files_in(f"{fitted}/density"),
         )
-
-
-def _attributes(path: Path) -> dict[str, Any]:
-    try:
-        with netCDF4.Dataset(path) as file:
-            return {name: file.getncattr(name) for name in file.ncattrs()}
-    except OSError as error:
-        raise InputError(path, "is missing or is not a whole NetCDF file", "Run gravcal again to make it.") from error

@@ -1,5 +1,6 @@
 """When a satellite has good data, and its gaps."""
 
+import base64
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,6 +37,15 @@ class Coverage:
             USED: (satellite.screening, "epoch_status"),
         }
         return cls(satellite.period, {kind: _good_spans(*source) for kind, source in sources.items() if source[0]})
+
+    def plain(self) -> dict[str, str]:
+        """For JSON, where lists of so many numbers would be slow."""
+        return {kind: base64.b64encode(spans.astype("<f8").tobytes()).decode() for kind, spans in self.spans.items()}
+
+    @classmethod
+    def from_plain(cls, period: Span, plain: dict[str, str]) -> "Coverage":
+        spans = {kind: np.frombuffer(base64.b64decode(text), "<f8").reshape(-1, 2) for kind, text in plain.items()}
+        return cls(period, spans)
 
     def shares(self, kind: str, edges: Times) -> Floats:
         """The share of the time between each two edges that is covered."""

@@ -120,9 +120,16 @@ def as_png(figure: Figure) -> bytes:
     return data.getvalue()
 
 
+def _as_vectors(figure: Figure, suffix: str) -> bytes:
+    data = io.BytesIO()
+    figure.savefig(data, format=suffix[1:], dpi=_RASTER_DPI, metadata=_UNDATED[suffix])
+    return data.getvalue()
+
+
+def as_pdf(figure: Figure) -> bytes:
+    return _as_vectors(figure, ".pdf")
+
+
 def save_figure(figure: Figure, path: Path, suffix: str) -> None:
     """`suffix` names the format."""
-    if suffix == ".png":
-        path.write_bytes(as_png(figure))
-    else:
-        figure.savefig(path, format=suffix[1:], dpi=_RASTER_DPI, metadata=_UNDATED[suffix])
+    path.write_bytes(as_png(figure) if suffix == ".png" else _as_vectors(figure, suffix))

@@ -2,35 +2,34 @@
 
 import base64
 import json
-import math
 import re
 from collections.abc import Iterator, Mapping
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from gravcal import __version__
-from gravcal.formats.tables.csv_output import write_csv
-from gravcal.report.blocks import Block, Cell, Chart, Section, Table
-from gravcal.report.comparison import comparison_section
+from gravcal.report.answer import answer_section
 from gravcal.report.contents import Contents
-from gravcal.report.drawing import as_png, house_style, save_figure
-from gravcal.report.freefall import drops_section
+from gravcal.report.coverage import Coverage
 from gravcal.report.provenance import provenance_section
-from gravcal.report.satellite import satellite_sections
+from gravcal.report.rendering import Rendered, rendered
+from gravcal.report.topics import COVERAGE_TOPIC
 from gravcal.store import load_result
 
-_MOST_ROWS_SHOWN = 200
+Parts = Mapping[tuple[str, str], Rendered]
+"""What `parts.draw_part` gives, by its owner and topic, in the order of the page."""
 _LONGEST_STEM_BYTES = 200
 
 
-def write_report(contents: Contents, folder: Path, provenance: Mapping[str, Any]) -> None:
+def write_page(contents: Contents, parts: Parts, folder: Path, provenance: Mapping[str, Any]) -> None:
     """Write index.html, provenance.json, figures/*.pdf and tables/*.csv."""
-    writer = _Writer(folder)
-    with house_style():
-        sections = [writer.section(section) for section in _sections(contents, provenance)]
+    files = _Files(folder)
+    sections = [
+        section | {key: list(map(files.saved, section[key])) for key in ("answer", "details")} | {"number": number}
+        for number, section in enumerate(_sections(contents, parts, provenance), start=1)
+    ]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -47,48 +46,41 @@ def write_report(contents: Contents, folder: Path, provenance: Mapping[str, Any]
     (folder / "provenance.json").write_text(json.dumps(provenance, indent=1, sort_keys=True) + "\n", encoding="utf-8")
 
 
-def _sections(contents: Contents, provenance: Mapping[str, Any]) -> Iterator[Section]:
-    for name in contents.satellites:
-        yield from satellite_sections(contents, name)
-    for job, section in (("drops", drops_section), ("comparisons", comparison_section)):
-        for path in contents.files_in(job):
-            yield section(path.stem, load_result(path))
-    yield provenance_section(contents, provenance)
+def write_report(contents: Contents, folder: Path, provenance: Mapping[str, Any]) -> None:
+    """As `write_page`, drawing every part first."""
+    from gravcal.report.parts import draw_parts
+
+    write_page(contents, draw_parts(contents), folder, provenance)
 
 
-def _shown(cell: Cell, spec: str) -> str:
-    if isinstance(cell, str):
-        return cell
-    if math.isnan(cell):
-        return "–"
-    text = format(cell, spec or ("" if isinstance(cell, int) else ".6g"))
-    return re.sub("^-", "−" if text.strip("-0.") else "", text)
+def _sections(contents: Contents, parts: Parts, provenance: Mapping[str, Any]) -> Iterator[Rendered]:
+    unanswered = set(contents.satellites)
+    for (owner, _), part in parts.items():
+        if owner in unanswered:
+            unanswered.remove(owner)
+            satellite = contents.satellite(owner)
+            coverage = Coverage.from_plain(satellite.period, parts[owner, COVERAGE_TOPIC]["coverage"])
+            trend = load_result(satellite.trend) if satellite.trend else None
+            yield rendered(answer_section(contents, satellite, trend, coverage))
+        yield from part["sections"]
+    yield rendered(provenance_section(contents, provenance))
 
 
-class _Writer:
-    """Saves each block's file, and gives what the template needs to show the block."""
-
+class _Files:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._taken: set[str] = set()
-        self._sections = 0
         for name in ("figures", "tables"):
             (folder / name).mkdir(parents=True, exist_ok=True)
 
-    def section(self, section: Section) -> dict[str, Any]:
-        self._sections += 1
-        return {
-            "number": self._sections,
-            "title": section.title,
-            "warnings": section.warnings,
-            "answer": [self._block(block) for block in section.answer],
-            "details": [self._block(block) for block in section.details],
-        }
-
-    def _block(self, block: Block) -> dict[str, Any]:
-        if isinstance(block, Chart):
-            return self._chart(block)
-        return self._table(block) if isinstance(block, Table) else {"kind": "paragraph", "text": block.text}
+    def saved(self, block: Rendered) -> Rendered:
+        """The block with the path of its file."""
+        if block["kind"] == "paragraph":
+            return block
+        is_chart = block["kind"] == "chart"
+        file = self._file("figures/{}.pdf" if is_chart else "tables/{}.csv", block["name"])
+        (self._folder / file).write_bytes(base64.b64decode(block["pdf"]) if is_chart else block["csv"].encode())
+        return block | {"file": file}
 
     def _file(self, pattern: str, name: str) -> str:
         """Users' names are part of it, so two blocks may ask for the same, or for one that a disk cannot hold."""
@@ -99,23 +91,3 @@ class _Writer:
             file = pattern.format(f"{stem}-{copies}")
         self._taken.add(file.casefold())
         return file
-
-    def _chart(self, chart: Chart) -> dict[str, Any]:
-        file, png = self._file("figures/{}.pdf", chart.name), as_png(chart.figure)
-        save_figure(chart.figure, self._folder / file, ".pdf")
-        return {"kind": "chart", "caption": chart.caption, "file": file, "png": base64.b64encode(png).decode()}
-
-    def _table(self, table: Table) -> dict[str, Any]:
-        file = self._file("tables/{}.csv", table.name)
-        write_csv(self._folder / file, table.columns, table.rows)
-        rows = table.rows[:_MOST_ROWS_SHOWN]
-        return {
-            "kind": "table",
-            "caption": table.caption,
-            "file": file,
-            "folded": table.folded,
-            "columns": table.columns,
-            "numeric": [any(not isinstance(row[k], str) for row in rows) for k in range(len(table.columns))],
-            "rows": [[_shown(*pair) for pair in zip_longest(row, table.formats, fillvalue="")] for row in rows],
-            "count": len(table.rows),
-        }

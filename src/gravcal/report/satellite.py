@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
-import xarray as xr
 
 from gravcal.report.alternatives import model_blocks, published_blocks
 from gravcal.report.answer import answer_section, calibrated_axes
 from gravcal.report.archive import read_windows
-from gravcal.report.blocks import Block, Chart, Section
+from gravcal.report.blocks import Chart, Paragraph, Section
 from gravcal.report.calibrated import calibrated_chart
 from gravcal.report.contents import Contents, SatelliteResults
 from gravcal.report.coverage import Coverage, coverage_blocks
@@ -17,45 +16,67 @@ from gravcal.report.forces import force_blocks
 from gravcal.report.history import history_blocks
 from gravcal.report.references import reference_blocks
 from gravcal.report.revolution import revolution_blocks
-from gravcal.report.window import WINDOW_CAPTION, refit, window_figure
-from gravcal.store import load_result
+from gravcal.report.topics import TOPICS
+from gravcal.store import load_result, open_result
+
+
+def topic_section(satellite: SatelliteResults, topic: str, coverage: Coverage | None) -> Section | None:
+    """None if there is nothing to show. Only the results that `TOPICS` names for it may be read."""
+    name, trend = satellite.name, None
+    if satellite.trend and "trend" in TOPICS[topic]:
+        with open_result(satellite.trend) as whole:
+            trend = whole.drop_dims("node", errors="ignore").load()
+    match topic:
+        case "forces":
+            title, blocks = "forces", force_blocks(satellite)
+        case "revolution" if coverage:
+            title, blocks = "over a revolution", revolution_blocks(satellite, coverage)
+        case "window" if satellite.windows:
+            title, blocks = "one window", [_typical_window(satellite)]
+        case "calibrated" if trend is not None:
+            title, blocks = "calibrated series", [calibrated_chart(satellite, calibrated_axes(trend))]
+        case "history" if satellite.trend:
+            title, blocks = "scale and bias over time", history_blocks(satellite, load_result(satellite.trend))
+        case "references" if trend is not None and "orbit_offset" in trend:
+            title, blocks = "references and offsets", reference_blocks(satellite, trend)
+        case "published" if trend is not None and satellite.published:
+            title, blocks = (
+                "published calibration",
+                published_blocks(satellite, trend, load_result(satellite.published)),
+            )
+        case "density" if satellite.density:
+            title, blocks = "density", density_blocks(satellite)
+        case "models" if satellite.models:
+            title, blocks = "gravity models", model_blocks(name, load_result(satellite.models))
+        case "gaps" if coverage:
+            title, blocks = "data gaps", coverage_blocks(name, coverage)
+        case _:
+            return None
+    return Section(f"{name}: {title}", details=blocks)
 
 
 def satellite_sections(contents: Contents, name: str) -> Iterator[Section]:
-    """Made one by one, so that each section's figures can be let go before the next."""
-
-    def section(topic: str, details: list[Block]) -> Section:
-        return Section(f"{name}: {topic}", details=details)
-
+    """The answer, and then every topic."""
     satellite = contents.satellite(name)
     coverage = Coverage.of(satellite)
-    trend = load_result(satellite.trend) if satellite.trend else None
-    yield answer_section(contents, satellite, trend, coverage)
-    yield section("forces", force_blocks(satellite))
-    yield section("over a revolution", revolution_blocks(satellite, coverage))
-    if trend is not None:
-        yield section("one window", [_typical_window(satellite, trend)])
-        yield section("calibrated series", [calibrated_chart(satellite, calibrated_axes(trend))])
-        yield section("scale and bias over time", history_blocks(satellite, trend))
-        if "orbit_offset" in trend:
-            yield section("references and offsets", reference_blocks(satellite, trend))
-        if satellite.published:
-            yield section("published calibration", published_blocks(satellite, trend, load_result(satellite.published)))
-    if satellite.density:
-        yield section("density", density_blocks(satellite))
-    if satellite.models:
-        yield section("gravity models", model_blocks(name, load_result(satellite.models)))
-    yield section("data gaps", coverage_blocks(name, coverage))
+    yield answer_section(contents, satellite, load_result(satellite.trend) if satellite.trend else None, coverage)
+    yield from filter(None, (topic_section(satellite, topic, coverage) for topic in TOPICS))
 
 
-def _typical_window(satellite: SatelliteResults, trend: xr.Dataset) -> Chart:
-    axis = calibrated_axes(trend)[0]
-    band = read_windows(satellite.windows, ["confidence_band"])["confidence_band"].values[axis]
-    candidates = np.flatnonzero((trend["selected"].values == 1) & np.isfinite(band))
-    median = candidates[np.argsort(band[candidates])[len(candidates) // 2]]
-    found = refit(satellite, trend["start"].values[median], trend["end"].values[median])
+def _typical_window(satellite: SatelliteResults) -> Chart | Paragraph:
+    # Imported only here, as it brings in the compiler.
+    from gravcal.report.window import WINDOW_CAPTION, refit, window_figure
+
+    windows = read_windows(satellite.windows, ["start", "end", "confidence_band"])
+    bands = windows["confidence_band"].values
+    if not np.isfinite(bands).any():
+        return Paragraph("No window could be fitted.")
+    axis = int(np.argmax(np.isfinite(bands).any(axis=1)))
+    fitted = np.flatnonzero(np.isfinite(bands[axis]))
+    median = fitted[np.argsort(bands[axis, fitted])[len(fitted) // 2]]
+    found = refit(satellite, windows["start"].values[median], windows["end"].values[median])
     caption = (
-        f"{WINDOW_CAPTION}. This is the selected window with the median uncertainty; “gravcal plot CONFIG TIME” "
+        f"{WINDOW_CAPTION}. This is the window with the median uncertainty; “gravcal plot CONFIG TIME” "
         "draws any other window or axis"
     )
     return Chart(f"{satellite.name}-window", caption, window_figure(satellite.name, found, axis))

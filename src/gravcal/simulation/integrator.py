@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gravcal.arrays import Floats
-from gravcal.compiling.compiled import compiled
+from gravcal.compiling.compiled import compiled, inlined
 from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_J2, EARTH_RADIUS_M
 from gravcal.errors import GravcalError
 
@@ -44,7 +44,7 @@ def sampled_triangle_mean(acceleration: Floats, step_s: int) -> Floats:
 
 def first_guess(history: Floats, count: int, step_s: float, pole: Floats) -> Floats:
     """`count` positions around an oblate Earth, of which the first (two or more) are `history`."""
-    return _march(history, np.zeros((count, 3)), float(step_s), pole)
+    return _march(np.ascontiguousarray(history), np.zeros((count, 3)), float(step_s), pole)
 
 
 def converge(
@@ -69,7 +69,7 @@ def converge(
     raise GravcalError("The simulated orbit does not converge. Check that the gravity model is one of the Earth.")
 
 
-@compiled()
+@inlined()
 def _oblate(x: float, y: float, z: float, pole: Floats) -> tuple[float, float, float]:
     radius_squared = x * x + y * y + z * z
     north = x * pole[0] + y * pole[1] + z * pole[2]
@@ -83,7 +83,8 @@ def _oblate(x: float, y: float, z: float, pole: Floats) -> tuple[float, float, f
 def _oblate_along(position: Floats, pole: Floats) -> Floats:
     acceleration = np.empty(position.shape)
     for k in range(len(position)):
-        acceleration[k] = _oblate(position[k, 0], position[k, 1], position[k, 2], pole)
+        pull = _oblate(position[k, 0], position[k, 1], position[k, 2], pole)
+        acceleration[k, 0], acceleration[k, 1], acceleration[k, 2] = pull
     return acceleration
 
 
@@ -91,8 +92,12 @@ def _oblate_along(position: Floats, pole: Floats) -> Floats:
 def _march(history: Floats, remainder: Floats, step_s: float, pole: Floats) -> Floats:
     """Numerov's method in summed form, which keeps the rounding of the positions out of the velocity."""
     position = np.empty(remainder.shape)
-    position[: len(history)] = history
-    stride, ahead = history[-1] - history[-2], np.empty(3)
+    stride, ahead = np.empty(3), np.empty(3)
+    # Loops, as assigning slices would take seconds to compile.
+    for axis in range(3):
+        stride[axis] = history[-1, axis] - history[-2, axis]
+        for k in range(len(history)):
+            position[k, axis] = history[k, axis]
     before = _oblate(history[-2, 0], history[-2, 1], history[-2, 2], pole)
     here = _oblate(history[-1, 0], history[-1, 1], history[-1, 2], pole)
     for k in range(len(history) - 1, len(position) - 1):
@@ -104,6 +109,5 @@ def _march(history: Floats, remainder: Floats, step_s: float, pole: Floats) -> F
                 ahead[axis] = stride[axis] + step_s**2 * mean
                 position[k + 1, axis] = position[k, axis] + ahead[axis]
             after = _oblate(position[k + 1, 0], position[k + 1, 1], position[k + 1, 2], pole)
-        stride[:] = ahead
-        before, here = here, after
+        stride, ahead, before, here = ahead, stride, here, after
     return position

@@ -125,7 +125,9 @@ def test_no_name_of_a_users_can_collide_with_a_stages_folder():
             names = {"satellites": {folder: satellite}}
             if stage.writes[0].startswith("{satellite}"):
                 names = {"satellites": {"sat": satellite}, "gravity": {"models": {folder: {}}}}
-            with pytest.raises(ConfigError, match="taken by another folder"):
+            with pytest.raises(
+                ConfigError, match="must start with a letter" if folder[0] == "." else "taken by another folder"
+            ):
                 config_from(names | {"period": {"start": "2003-01-01", "end": "2003-01-01"}})
 
 

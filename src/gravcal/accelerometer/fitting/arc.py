@@ -1,12 +1,14 @@
 """An arc: all that the estimators need over a span of the grid."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.fitting.columns import DELAYS_S, MODELLED_FORCES
+from gravcal.accelerometer.fitting.geometry import frame_and_gradient, noise_shaping, offset_misclosure
 from gravcal.accelerometer.orbit.attitude import rotation_matrices
 from gravcal.accelerometer.sampling.averaging import average_readouts, temperature_before
 from gravcal.accelerometer.sampling.filters import convolve, savitzky_golay
@@ -29,8 +31,11 @@ class Arc:
     position: Floats
     velocity: Floats
     observed: Bools
-    covariance: Floats
-    """Of each position, as its six elements, in units of the day's median variance; NaN where none was given."""
+    frame: Floats
+    """This and the next three are as geometry.py gives them."""
+    gradient: Floats
+    to_noise: Floats
+    offset_inputs: Floats
     rotation: Floats
     """Satellite frame to GCRF; zero where the attitude is missing."""
     standard: Floats
@@ -58,14 +63,14 @@ class Arc:
     def __len__(self) -> int:
         return len(self.time)
 
-    @property
+    @cached_property
     def usable(self) -> Bools:
         present = self.observed & self.has_readout & self.has_attitude
         return present & ~self.dropped & np.isfinite(self.misclosure[:, 0])
 
-    @property
+    @cached_property
     def measured_axes(self) -> Bools:
-        return np.asarray(np.isfinite(self.readout[self.has_readout]).all(axis=0))
+        return np.asarray(np.isfinite(self.readout.T.compress(self.has_readout, 1)).all(axis=1))
 
     def _arrays(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self) if field.name != "step_s"}
@@ -107,7 +112,9 @@ def day_arc(
     def gridded(dataset: xr.Dataset, name: str, shape: tuple[int, ...] = (), fill: float = np.nan) -> Floats:
         values = np.full((len(time), *shape), fill)
         if name in dataset:
-            values[np.searchsorted(time, dataset["time"].values)] = dataset[name].values.T
+            own = dataset.variables["time"].values
+            rows = slice(None) if np.array_equal(own, time) else np.searchsorted(time, own)
+            values[rows] = dataset.variables[name].values.T
         return values
 
     averages = average_readouts(between(readouts, start, end), time, grid.step_s)
@@ -124,13 +131,18 @@ def day_arc(
             [gridded(surface, name, (3,), np.nan if name in surface else 0.0) for name in MODELLED_FORCES], axis=1
         )
     smoothing = savitzky_golay(int(standard.attrs["filter_order"]), int(standard.attrs["filter_points"])).smoothing
+    position, velocity = gridded(ingested, "position", (3,)), gridded(ingested, "velocity", (3,))
+    frame, gradient = frame_and_gradient(position, velocity)
     return Arc(
         step_s=grid.step_s,
         time=time,
-        position=gridded(ingested, "position", (3,)),
-        velocity=gridded(ingested, "velocity", (3,)),
+        position=position,
+        velocity=velocity,
         observed=gridded(ingested, "orbit_status") == OrbitStatus.OBSERVED,
-        covariance=_relative(gridded(ingested, "covariance", (6,))),
+        frame=frame,
+        gradient=gradient,
+        to_noise=noise_shaping(frame, _relative(gridded(ingested, "covariance", (6,)))),
+        offset_inputs=offset_misclosure(frame, gradient, grid.step_s),
         rotation=np.nan_to_num(rotation_matrices(gridded(ingested, "quaternion", (4,)))),
         standard=gridded(standard, "acceleration", (3,)),
         misclosure=gridded(standard, "misclosure", (3,)),

@@ -5,13 +5,14 @@ is left is only a candidate. The long-term fit decides, by whether the calibrati
 """
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from gravcal.accelerometer.sampling.averaging import good_readouts
+from gravcal.accelerometer.sampling.averaging import good_readouts, resampled
 from gravcal.arrays import Bools, Floats
 from gravcal.earth.timescales import DAY, duration, seconds_since
 
@@ -28,6 +29,8 @@ _LONGEST_GAP_S = 30.0
 _SEARCH_S = 1800.0
 _SPIKE_SHARE = 0.6
 _LEAST_SIGMA = 2e-11
+_MEDIAN_NETWORK = (0, 5), (0, 3), (1, 6), (2, 4), (0, 1), (3, 5), (2, 6), (2, 3), (3, 6), (4, 5), (1, 4), (1, 3), (3, 4)
+_SORTED_AT_A_TIME = 4096
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,36 @@ class Step:
 
 def _shifted(values: Floats, count: int) -> Floats:
     """values[:, k + count] at k."""
-    return ndimage.shift(values, (0, -count), order=0, cval=np.nan)
+    shifted, kept = np.full(values.shape, np.nan), max(values.shape[1] - abs(count), 0)
+    shifted[:, max(-count, 0) :][:, :kept] = values[:, max(count, 0) :][:, :kept]
+    return shifted
+
+
+def _median(values: Floats) -> Floats:
+    """Of each short row. np.median spends ten times as long on its checks."""
+    ordered, count = np.sort(values), values.shape[1]
+    return (ordered[:, count // 2] + ordered[:, (count - 1) // 2]) / 2 if count else np.full(len(values), np.nan)
 
 
 def _medians(values: Floats, length: int) -> Floats:
     return np.array([ndimage.median_filter(row, length, mode="nearest") for row in values])
+
+
+def _neighbours(values: Floats, length: int) -> list[Floats]:
+    padded = np.pad(values, ((0, 0), (length // 2, length // 2)), mode="edge")
+    return [padded[:, k : k + values.shape[1]] for k in range(length)]
+
+
+def _median_of_seven(values: Floats) -> Floats:
+    """As `_medians`, by a sorting network, which is three times as fast at the readouts' own rate."""
+    medians = np.empty(values.shape)
+    near = _neighbours(values, 7)
+    for first in range(0, values.shape[1], _SORTED_AT_A_TIME):
+        rows = [row[:, first : first + _SORTED_AT_A_TIME] for row in near]
+        for low, high in _MEDIAN_NETWORK:
+            rows[low], rows[high] = np.minimum(rows[low], rows[high]), np.maximum(rows[low], rows[high])
+        medians[:, first : first + _SORTED_AT_A_TIME] = rows[3]
+    return medians
 
 
 def _lasting_steps(blocks: Floats, spoiled: Bools, length: int) -> Floats:
@@ -86,16 +114,18 @@ class _Lasting(NamedTuple):
 def _sudden_steps(values: Floats) -> Floats:
     """The step before each sample. A spike goes up and down again, and so counts for nothing."""
     changes = np.diff(values, prepend=values[:, :1])
-    sudden = changes - _medians(changes, 7)
-    undone = np.where(sudden > 0, -ndimage.minimum_filter1d(sudden, 5), ndimage.maximum_filter1d(sudden, 5))
-    return np.where(undone < _SPIKE_SHARE * np.abs(sudden), sudden, 0.0)
+    sudden = changes - _median_of_seven(changes)
+    near = _neighbours(sudden, 5)
+    # Products, since choosing by a random sign costs several times as much.
+    undone = reduce(np.maximum, near) * (sudden <= 0) - reduce(np.minimum, near) * (sudden > 0)
+    return sudden * (undone < _SPIKE_SHARE * np.abs(sudden))
 
 
 def _middle(values: Floats, size: Floats, sigma: Floats) -> int:
     """Where a step of this size, on a line through the ends of `values`, fits best in the absolute sense."""
     count = values.shape[1]
     end = count // 5
-    first, last = np.median(values[:, :end], axis=1), np.median(values[:, -end:], axis=1) - size
+    first, last = _median(values[:, :end]), _median(values[:, -end:]) - size
     rest = values - first[:, None] - np.outer(last - first, (np.arange(count) - end / 2) / (count - end))
     gain = (np.abs(size) / sigma**2) @ (np.abs(rest - size[:, None]) - np.abs(rest))
     return int(np.argmax(np.r_[0, np.cumsum(gain)[:-1]]))
@@ -112,9 +142,11 @@ def find_steps(readouts: xr.Dataset, midnight: np.datetime64, period_s: float) -
     per_block = max(1, round(_BLOCK_S / interval_s))
     count = int((seconds[-1] - seconds[0]) / interval_s + 1) // per_block * per_block
     even = seconds[0] + interval_s * np.arange(count)
-    values = np.array([np.interp(even, seconds, row[good]) for row in readouts["acceleration"].values[measured]])
+    values = resampled(even, seconds, readouts["acceleration"].values[measured].compress(good, 1))
     gaps = np.flatnonzero(np.diff(seconds) > max(_LONGEST_GAP_S, 1.5 * interval_s))
-    in_gap = np.searchsorted(seconds[gaps], even) > np.searchsorted(seconds[gaps + 1], even, side="right")
+    in_gap = np.zeros(count, bool)
+    for gap in gaps:
+        in_gap[np.searchsorted(even, seconds[gap], side="right") : np.searchsorted(even, seconds[gap + 1])] = True
 
     blocks = values.reshape(len(values), -1, per_block).mean(axis=2)
     spoiled, lap = in_gap.reshape(-1, per_block).any(axis=1), round(period_s / (per_block * interval_s))
@@ -138,7 +170,7 @@ def find_steps(readouts: xr.Dataset, midnight: np.datetime64, period_s: float) -
         place = first + int(np.argmax(sudden_score[first:stop]))
         block = first // per_block + int(np.argmax(lasting_score[first // per_block : stop // per_block]))
         # On a pulse's flank the size is less sure.
-        bend = np.median(np.abs(np.diff(values[:, max(place - 5, 0) : place + 5], 2)), axis=1)
+        bend = _median(np.abs(np.diff(values[:, max(place - 5, 0) : place + 5], 2)))
         score, size, sigma = sudden_score[place], sudden[:, place], np.hypot(sudden_scale, bend)
         is_same = abs(place // per_block - block) <= _SLACK_BLOCKS and score > CLEAR / 2
         if lasting_score[block] > score and not is_same:
@@ -161,4 +193,6 @@ def find_steps(readouts: xr.Dataset, midnight: np.datetime64, period_s: float) -
 def _without_echoes(steps: list[Step]) -> list[Step]:
     reach = duration((2 * max(_MEDIAN_BLOCKS) + _SETTLING_BLOCKS) * _BLOCK_S)
     ranked = sorted(steps, key=lambda step: -step.score)
-    return [step for k, step in enumerate(ranked) if all(abs(step.time - other.time) > reach for other in ranked[:k])]
+    times = np.array([step.time for step in ranked], "datetime64[ns]")
+    echoes = np.tril(np.abs(times[:, None] - times) <= reach, -1).any(axis=1)
+    return [step for step, is_echo in zip(ranked, echoes, strict=True) if not is_echo]

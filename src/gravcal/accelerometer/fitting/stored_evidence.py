@@ -13,6 +13,9 @@ from gravcal.accelerometer.sampling.series import ACCELERATION
 from gravcal.earth.timescales import SECOND
 from gravcal.store import variable
 
+BULKY = ("equations", "equation_misfit", "slow_parts", "reference_regressors", "reference_forces")
+"""The long-term fit reads these a piece at a time, so they may be lazy."""
+
 
 def _stacked(records: Sequence[Any], name: str, *shape: int) -> np.ndarray:
     return np.stack([getattr(record, name) if record else np.full(shape, np.nan) for record in records], axis=-1)

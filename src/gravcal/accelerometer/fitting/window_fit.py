@@ -39,13 +39,14 @@ class Regressors:
 
     @classmethod
     def of(cls, arc: Arc, readout: Floats) -> "Regressors":
-        rows = arc.has_readout & np.isfinite(readout).any(axis=1)
-        mean_readout, mean_temperature = readout[rows].mean(axis=0), float(arc.temperature[rows].mean())
-        warmer = np.repeat(arc.temperature[:, None] - mean_temperature, 3, axis=1)
+        by_axis, factors = readout.T.copy(), np.ones((9, len(arc)))
+        rows = arc.has_readout & np.isfinite(by_axis).any(axis=0)
+        mean_readout, mean_temperature = by_axis.compress(rows, 1).mean(axis=1), float(arc.temperature[rows].mean())
+        factors[SCALE], factors[TEMPERATURE] = by_axis - mean_readout[:, None], arc.temperature - mean_temperature
         measured = arc.measured_axes
         varies = bool(np.ptp(arc.temperature[rows]) > 0)
         return cls(
-            np.hstack([np.ones_like(readout), readout - mean_readout, warmer]),
+            factors.T,
             np.r_[measured, measured, measured & varies],
             mean_readout,
             mean_temperature,
@@ -109,7 +110,7 @@ class WindowFit:
         band = np.full(3, np.nan)
         for axis in np.flatnonzero(self.regressors.estimated[MEAN]):
             own = np.flatnonzero(self.regressors.estimated & (np.arange(9) % 3 == axis))
-            factors = self.regressors.factors[:, own]
-            variance = np.sum((factors @ self.covariance[np.ix_(own, own)]) * factors, axis=1)
-            band[axis] = np.nanmean(np.sqrt(variance))
+            factors = self.regressors.factors.T[own]
+            sigma = np.sqrt(np.sum((self.covariance[own][:, own] @ factors) * factors, axis=0))
+            band[axis] = sigma[np.isfinite(sigma)].mean()
         return band

@@ -15,8 +15,8 @@ from gravcal.accelerometer.fitting.readout_steps import CLEAR, Step
 from gravcal.accelerometer.fitting.roughness import epoch_noise_m
 from gravcal.accelerometer.joint.equations import Edits, Equations
 from gravcal.accelerometer.joint.evidence import after
-from gravcal.accelerometer.joint.kalman_smoother import Smoothed
 from gravcal.accelerometer.joint.noise import NoiseModel
+from gravcal.accelerometer.joint.passes import Smoothed
 from gravcal.accelerometer.joint.screening import screen
 from gravcal.arrays import Bools, Floats
 from gravcal.estimation.autoregressive import Autoregression, yule_walker
@@ -72,8 +72,8 @@ class _Search:
         """Fisher scoring, with the step halved until the process is stationary."""
         ar, move = noise.ar.copy(), np.zeros(3)
         for axis in range(3 if self._order else 0):
-            information = count * noise.process(axis).state_covariance() / noise.innovation_variance[axis]
-            step = np.linalg.solve(information, smoothed.ar_score[axis].sum(axis=1))
+            information = count * noise.state_covariances[axis] / noise.innovation_variance[axis]
+            step = np.linalg.solve(information, smoothed.ar_score[axis])
             for _ in range(8):
                 if Autoregression(ar[axis] + step, 1.0).slowest_decay() <= self._slowest:
                     ar[axis] += step
@@ -101,7 +101,7 @@ def _day_equations(arc: Arc, steps: Sequence[Step], shift_m: float) -> Equations
     curves = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(arc)), 4)[:, None, 2:]
     equations.allow_for(arc.rotation[:, :, :1] * curves, _CURVING)
     if shift_m:
-        equations.allow_for(equations.offset_inputs()[:, :, SHIFT], shift_m)
+        equations.allow_for(arc.offset_inputs[:, :, SHIFT], shift_m)
     if arc.delayed_temperature.size:
         for delay in _TRIAL_DELAYS:
             change = np.nan_to_num(arc.delayed_temperature[:, delay] - arc.delayed_temperature[:, NO_DELAY])
@@ -123,7 +123,7 @@ def fit_day(arc: Arc, ar_order: int, steps: Sequence[Step] = (), shift_m: float 
         previous, edits = edits, screen(smoothed, solution.observed, edits, _FIRST_CAUTION)
         if np.array_equal(previous.jump_m, edits.jump_m):
             break
-    noise = search.start(smoothed.position_error, solution.observed & ~edits.dropped, noise.force_density)
+    noise = search.start(smoothed.noise, solution.observed & ~edits.dropped, noise.force_density)
     for _ in range(_MOST_PASSES):
         solution = equations.solve(noise, edits, keep_states=True)
         smoothed = solution.smooth()
@@ -132,6 +132,7 @@ def fit_day(arc: Arc, ar_order: int, steps: Sequence[Step] = (), shift_m: float 
         unchanged = np.array_equal(previous.dropped, edits.dropped) and np.array_equal(previous.jump_m, edits.jump_m)
         if unchanged and move < _SETTLED:
             break
-    error = np.where(edits.dropped[:, None], np.nan, smoothed.position_error)
-    residuals = {"position_error": error, "position_square": error**2 + smoothed.position_variance}
-    return replace(arc, dropped=edits.dropped, jump_m=edits.jump_m, **residuals), noise
+    error, variance = smoothed.in_metres(solution.filtered.epochs)
+    error[edits.dropped] = np.nan
+    screened = replace(arc, dropped=edits.dropped, jump_m=edits.jump_m)
+    return replace(screened, position_error=error, position_square=error**2 + variance), noise

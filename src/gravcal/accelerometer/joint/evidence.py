@@ -6,7 +6,7 @@ from gravcal.accelerometer.fitting import columns
 from gravcal.accelerometer.fitting.arc import Arc
 from gravcal.accelerometer.fitting.readout_steps import Step
 from gravcal.accelerometer.fitting.window_fit import Reference, Regressors
-from gravcal.accelerometer.orbit.dynamics import argument_of_latitude
+from gravcal.accelerometer.orbit.dynamics import latitude_in
 from gravcal.arrays import Floats
 from gravcal.earth.timescales import seconds_since
 
@@ -23,7 +23,7 @@ def after(arc: Arc, step: Step) -> Floats:
 def regressors_of(arc: Arc, own: Regressors, step: Step | None) -> Floats:
     """(epoch, regressor)."""
     parts = columns.PARTS * (np.arange(len(arc)) + 0.5) / len(arc)
-    latitude = argument_of_latitude(arc.position, arc.velocity)
+    latitude = latitude_in(np.where(np.isnan(arc.position[:, :1, None]), np.nan, arc.frame))
     values = [
         np.ones(len(arc)),
         arc.readout - own.mean_readout,
@@ -33,7 +33,9 @@ def regressors_of(arc: Arc, own: Regressors, step: Step | None) -> Floats:
         np.sin(latitude),
         arc.delayed_temperature - own.mean_temperature,
     ]
-    return np.nan_to_num(np.column_stack(values))
+    regressors = np.column_stack(values)
+    regressors[np.isnan(regressors)] = 0
+    return regressors
 
 
 def _slow(regressors: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The joint method's noise model. Axes are along track, across it and radial."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,14 +17,10 @@ class NoiseModel:
     force_density: Floats
     """Two-sided spectral density of the force models' error, m²/s³. An error of rms σ that decays in τ has 2σ²τ."""
 
-    def process(self, axis: int) -> Autoregression:
-        return Autoregression(self.ar[axis], float(self.innovation_variance[axis]))
+    @cached_property
+    def state_covariances(self) -> list[Floats]:
+        """For each axis, that of p successive values."""
+        return [Autoregression(*own).state_covariance() for own in zip(self.ar, self.innovation_variance, strict=True)]
 
     def variance(self) -> Floats:
-        return np.array([self.process(axis).autocovariance()[0] for axis in range(3)])
-
-    def state_covariance(self) -> Floats:
-        covariance = np.zeros((self.ar.size, self.ar.size))
-        for axis in range(3):
-            covariance[axis::3, axis::3] = self.process(axis).state_covariance()
-        return covariance
+        return np.array([covariance[0, 0] for covariance in self.state_covariances])

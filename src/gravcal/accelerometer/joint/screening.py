@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from gravcal.accelerometer.joint.equations import Edits
-from gravcal.accelerometer.joint.kalman_smoother import Smoothed
+from gravcal.accelerometer.joint.passes import Smoothed
 from gravcal.arrays import Bools
 
 # χ² with 3 degrees of freedom: its median, and the limits that a clean epoch passes once in 1e6 and once in 1e8.

@@ -1,44 +1,54 @@
-"""The state of the joint method's Kalman filter, and the row operations that filter and smoother share.
+"""The state of the joint method's Kalman filter.
 
-The state is the position error d and its backward-difference rate v in the GCRF, then the last p values of the
-noise ζ along track, across it and radially. The misclosure drives d, and each observed epoch says d = S ζ.
+The state is the position error d and its backward-difference rate v in the GCRF, then p values x for the noise along
+track, across it and radially. x₁ is the noise ζ itself, and x₂ … xₚ are what its past will add to the next epochs
+(Harvey's form of an AR process). Only ζ then meets the AR coefficients, so the smoother needs only ζ's rows of the
+filter's covariance. The misclosure drives d, and each observed epoch says d = S ζ.
 The filter is linear, so one pass carries a mean for the misclosure and one for every regressor (de Jong 1991).
 
-In matrices, with h the step, Γ the gravity gradient, Φ the AR coefficients of a lag, and l = 0 where the orbit breaks:
+In matrices, with h the step, Γ the gravity gradient, φ the AR coefficients, and l = 0 where the orbit breaks:
 
-    T = [l (I + h² Γ)   l h I              ]        the transition
-        [l h Γ          l I                ]
-        [                      Φ₁ ... Φₚ   ]
-        [                      I  ...  0   ]
-    G = l [h I; I; 0; ...]                          how a change of velocity enters
-    J = [0; 0; I; ...; I]                           how a jump enters
-    Z = [S⁻¹, 0, -I, 0, ...]                        an observed epoch says Z state = 0; S⁻¹ is `to_noise`
+    D = l [I + h² Γ   h I]      Φ = [φ₁  1       ]      T = diag(D, Φ, Φ, Φ), the transition
+          [h Γ        I  ]          [⋮      ⋱    ]
+                                    [φₚ  0  …  0 ]
+    G = l [h I; I; 0; …]                                how a change of velocity enters
+    J = [1; φ₂ + … + φₚ; …; φₚ] on each axis            how a jump enters: it shifts ζ and all its past alike
+    Z = S⁻¹ at d, and -I at ζ                           an observed epoch says Z state = 0; S⁻¹ is `to_noise`
 
 Covariance and means undergo the same row operations, and so share a matrix: `[P | means]` going forward, and
-`[N | r]` (Durbin and Koopman 2012, section 4.4) going back. Each half is padded with zeros to whole SIMD vectors.
-Rows are addressed by their flat offset.
+`[N | r]` (Durbin and Koopman 2012, section 4.4) going back. Its parts are padded with zeros to whole strips:
+
+    [ d v | x along | x across | x radial | means ]
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from scipy import linalg
 
-from gravcal.arrays import Floats
-from gravcal.compiling.compiled import compiled
-from gravcal.compiling.lanes import LANES, load, multiply_add, repeated
+from gravcal.arrays import Bools, Floats, Ints
+from gravcal.compiling.compiled import compiled, inlined
+from gravcal.compiling.panels import STRIP
 
-NOISE = 6
-"""Index of the first noise state; that of lag l on axis a is NOISE + 3 l + a."""
-FRESH = NOISE + 3
-"""The states before this one are computed at each step. The rest are only shifted."""
+MOVING = 6
+"""The number of states in d and v."""
+NOISE = STRIP
+"""Index of the first noise state."""
+FRESH = MOVING + 3
+"""The rows of d, v and ζ are computed at each step, and worked on in this order. The rest are mostly shifted."""
+PITCH = 19 * STRIP
+"""The kernels' matrices are stored this wide: room for order 15 and 96 means. An odd number of strips spreads their
+rows over the processor's cache."""
+# In `Process.rows`: the first of three with each axis's φ, the same for J, and one with 1 where x has a successor.
+COEFFICIENTS, JUMP, SHIFTED = 0, 3, 6
 
 # The callers own all memory, so the kernels need no reference counts.
 kernel = compiled(error_model="numpy", _nrt=False)
-inlined = compiled(error_model="numpy", _nrt=False, forceinline=True)
+part = inlined(error_model="numpy", _nrt=False)
 
 
 def padded(count: int) -> int:
-    return -(-count // LANES) * LANES
+    return -(-count // STRIP) * STRIP
 
 
 def aligned_zeros(*shape: int) -> Floats:
@@ -49,25 +59,50 @@ def aligned_zeros(*shape: int) -> Floats:
     return spare[first : first + size].reshape(shape)
 
 
-@inlined
-def add_scaled(base: Any, factor: float, array: Floats, index: int) -> Any:
-    return multiply_add(repeated(factor), load(array, index), base)
+def motion_of(gradient: Floats, linked: Bools, step_s: float) -> Floats:
+    """The transpose of each epoch's D, padded to a strip."""
+    ones = np.zeros((MOVING, STRIP))
+    ones[:, :MOVING] = np.kron([[1, 0], [step_s, 1]], np.eye(3))
+    # One product is quicker than filling in four blocks.
+    by_gradient = np.zeros((3, 3, MOVING, STRIP))
+    for i, j in np.ndindex(3, 3):
+        by_gradient[i, j, j, [i, 3 + i]] = step_s**2, step_s
+    motion = (gradient.reshape(-1, 9) @ by_gradient.reshape(9, -1)).reshape(-1, MOVING, STRIP)
+    motion += ones
+    motion[~linked] = 0
+    return motion
 
 
-@inlined
-def add_three(base: Any, a: float, b: float, c: float, array: Floats, index: int, width: int) -> Any:
-    """`base` plus a, b and c times three successive rows."""
-    return add_scaled(
-        add_scaled(add_scaled(base, a, array, index), b, array, index + width), c, array, index + 2 * width
-    )
+class Process(NamedTuple):
+    """The AR coefficients, laid out like the state."""
 
+    order: int
+    block: int
+    """The distance from one axis's x to the next one's. It leaves room for a zero after xₚ."""
+    states: int
+    """With the padding."""
+    rows: Floats
 
-@inlined
-def inverse_root(m: Floats) -> tuple[float, float, float, float, float, float]:
-    """The rows of the inverse Cholesky factor of a 3 × 3 matrix, from its lower triangle. NaN if it has none."""
-    a = 1 / np.sqrt(m[0, 0])
-    b, d = m[1, 0] * a, m[2, 0] * a
-    c = 1 / np.sqrt(m[1, 1] - b * b)
-    e = (m[2, 1] - d * b) * c
-    f = 1 / np.sqrt(m[2, 2] - d * d - e * e)
-    return a, -b * a * c, c, (b * e * c - d) * a * f, -e * c * f, f
+    @classmethod
+    def of(cls, ar: Floats) -> "Process":
+        order, block = ar.shape[1], padded(ar.shape[1] + 1)
+        process = cls(order, block, NOISE + 3 * block, aligned_zeros(1, SHIFTED + 1, PITCH))
+        for axis, own in enumerate(process.places):
+            process.rows[0, COEFFICIENTS + axis, own] = ar[axis]
+            process.rows[0, JUMP + axis, own] = np.r_[1.0, np.cumsum(ar[axis, :0:-1])[::-1]]
+            process.rows[0, SHIFTED, own[:-1]] = 1
+        return process
+
+    @property
+    def places(self) -> Ints:
+        """(axis, k): the index of each x."""
+        return NOISE + self.block * np.arange(3)[:, None] + np.arange(self.order)
+
+    def first_state(self, covariances: list[Floats]) -> Floats:
+        """[P | 0], from each axis's covariance of its last p values of ζ."""
+        state = aligned_zeros(1, self.states, PITCH)
+        for axis, own in enumerate(self.places):
+            to_state = np.eye(self.order)
+            to_state[1:, 1:] = linalg.hankel(self.rows[0, COEFFICIENTS + axis, own[1:]])
+            state[0, own[:, None], own] = to_state @ covariances[axis] @ to_state.T
+        return state

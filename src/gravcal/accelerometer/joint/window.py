@@ -16,10 +16,9 @@ def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Step | None = N
     """The arc must have been screened. `step` is the likeliest step of its readouts."""
     equations = Equations(arc)
     regressors = regressors_of(arc, equations.regressors, step)
-    forced = (regressors[:, None, :, None] * arc.rotation[:, :, None, :]).reshape(len(arc), 3, -1)
-    triangle, whitened = equations.reduced(
-        noise, Edits(arc.dropped, arc.jump_m), np.concatenate([equations.offset_inputs(), forced], axis=2)
-    )
+    forced = np.tile(arc.rotation, regressors.shape[1])
+    forced *= regressors.repeat(3, axis=1)[:, None]
+    triangle, whitened = equations.reduced(noise, Edits(arc.dropped, arc.jump_m), [arc.offset_inputs, forced])
     own = columns.parameter_columns(bool(arc.delayed_temperature.size))[equations.columns]
     fit = solve(triangle[:, own], triangle[:, -1])
     residuals = whitened(own, fit.parameters)

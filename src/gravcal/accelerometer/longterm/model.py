@@ -191,8 +191,13 @@ class Calibration:
 
         NaN in a segment that had no window.
         """
-        values, covariance = self.of_factors(time)
-        return values[_AXES[:, None], _OWN], covariance[_AXES[:, None, None], _OWN[:, :, None], _OWN[:, None]]
+        values, covariance = np.empty((3, 3, len(time))), np.empty((3, 3, 3, len(time)))
+        for first in range(0, len(time), _EPOCHS_AT_A_TIME):
+            part = slice(first, first + _EPOCHS_AT_A_TIME)
+            all_values, whole = self.of_factors(time[part])
+            values[..., part] = all_values[_AXES[:, None], _OWN]
+            covariance[..., part] = whole[_AXES[:, None, None], _OWN[:, :, None], _OWN[:, None]]
+        return values, covariance
 
     def of_factors(self, time: Times) -> tuple[Floats, Floats]:
         """As `at`, for each `Factor`."""

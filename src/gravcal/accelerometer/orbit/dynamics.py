@@ -39,7 +39,12 @@ def orbital_frame(position: Floats, velocity: Floats) -> Floats:
 
 def argument_of_latitude(position: Floats, velocity: Floats) -> Floats:
     """The angle from the ascending node. An equatorial orbit has no node, and any direction serves."""
-    along, _, radial = orbital_frame(position, velocity).transpose(2, 0, 1)
+    return latitude_in(orbital_frame(position, velocity))
+
+
+def latitude_in(frame: Floats) -> Floats:
+    """The argument of latitude, from the orbital frames."""
+    along, _, radial = frame.transpose(2, 0, 1)
     axis = 2 if np.nanmax(np.abs(radial[:, 2]), initial=0) > 0.05 else 1
     return np.arctan2(radial[:, axis], along[:, axis])
 

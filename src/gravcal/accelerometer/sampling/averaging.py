@@ -4,6 +4,7 @@ Picking every tenth readout instead would alias the thruster pulses.
 """
 
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 import xarray as xr
@@ -27,6 +28,15 @@ class Averages:
     """Spectral density, m²/s³, of the acceleration that the interpolation through gaps misses."""
 
 
+def resampled(wanted: Floats, seconds: Floats, values: Floats) -> Floats:
+    """Each row by straight lines between its samples, and level beyond them. Mostly they are just those wanted."""
+    first = int(np.searchsorted(wanted, seconds[0]))
+    count = min(len(seconds), len(wanted) - first)
+    if count and np.array_equal(wanted[first : first + count], seconds[:count]):
+        return np.pad(values[:, :count], ((0, 0), (first, len(wanted) - first - count)), mode="edge")
+    return np.array([np.interp(wanted, seconds, row) for row in values]).reshape(len(values), len(wanted))
+
+
 def _triangle_average(fine: Floats, per_step: int) -> Floats:
     """`fine` runs from one step before the first epoch up to one step after the last."""
     steps = fine.reshape(-1, per_step)
@@ -44,9 +54,9 @@ def _interpolation_variance(fine: Floats, sums: Floats, samples: int) -> Floats:
 
 def good_readouts(readouts: xr.Dataset) -> tuple[Bools, Bools]:
     """The axes that have values, and the epochs that are whole and not flagged."""
-    values = readouts["acceleration"].values
-    measured = np.isfinite(values).any(axis=1)
-    good = np.isfinite(values[measured]).all(axis=0) & measured.any()
+    finite = np.isfinite(readouts["acceleration"].values)
+    measured = finite.any(axis=1)
+    good = finite[measured].all(axis=0) & measured.any()
     if "readout_status" in readouts:
         good &= readouts["readout_status"].values == 0
     return measured, good
@@ -71,14 +81,14 @@ def average_readouts(readouts: xr.Dataset, epochs: Times, step_s: float) -> Aver
     if good.sum() < 2:
         return Averages(acceleration, temperature, complete, density)
 
-    values = values[:, good]
+    values = values.compress(good, 1)
     measured &= np.ptp(values, axis=1) > 0
     values = values[measured]
     seconds = seconds_since(readouts["time"].values[good], epochs[0])
     interval_s = float(np.median(np.diff(seconds)))
     per_step = max(1, round(step_s / interval_s))
     fine_seconds = np.arange(-per_step, count * per_step) * (step_s / per_step)
-    fine = np.array([np.interp(fine_seconds, seconds, row) for row in values]).reshape(len(values), len(fine_seconds))
+    fine = resampled(fine_seconds, seconds, values)
     for axis, row in zip(np.flatnonzero(measured), fine, strict=True):
         acceleration[:, axis] = _triangle_average(row, per_step)
     if "temperature" in readouts:
@@ -86,7 +96,7 @@ def average_readouts(readouts: xr.Dataset, epochs: Times, step_s: float) -> Aver
 
     complete[:] = measured.any()
     density[:, measured] = 0
-    sums, spread = fine.cumsum(axis=1), values.var(axis=1)
+    sums, spread = cache(partial(fine.cumsum, axis=1)), cache(partial(values.var, axis=1))
     edges = np.r_[min(-step_s, seconds[0]), seconds, max(count * step_s, seconds[-1])]
     variances: dict[int, Floats] = {}
     for gap in np.flatnonzero(np.diff(edges) > 1.5 * interval_s):
@@ -95,11 +105,11 @@ def average_readouts(readouts: xr.Dataset, epochs: Times, step_s: float) -> Aver
         rows = slice(max(int(np.floor(first)), 0), max(int(np.ceil(last)) + 1, 0))
         touched = len(complete[rows])
         if length_s > _LONGEST_INTERPOLATED_GAP_S or gap in (0, len(seconds)):
-            variance = 4 * spread
+            variance = 4 * spread()
         else:
             samples = max(2, round(length_s / step_s * per_step))
             if samples not in variances:
-                variances[samples] = _interpolation_variance(fine, sums, samples)
+                variances[samples] = _interpolation_variance(fine, sums(), samples)
             variance = variances[samples]
         density[rows, measured] += variance * length_s**2 / (max(touched, 1) * step_s)
         # A sample or two is interpolated as well as the instrument's own filter would.

@@ -56,13 +56,13 @@ def _fault(smoothed: Smoothed, piece: slice, rows: Floats, weight: Floats, ways:
 
     That is against the other equations alone, whatever weight these had.
     """
-    residual, fitted = smoothed.values(piece, rows)[:, :, None], smoothed.covariance(piece, rows)
-    unexplained = ways - weight[:, None, None] * (fitted @ ways)
-    seen = ways.copy()
-    if (low := weight < 1).any():
-        seen[low] = np.linalg.solve(np.eye(rows.shape[1]) + (1 - weight[low, None, None]) * fitted[low], ways[low])
-    score, own = np.sum(seen * residual, axis=1), np.sum(ways**2, axis=1)
-    information = np.sum(seen * unexplained, axis=1)
+    along, own = ways.transpose(0, 2, 1) @ rows, np.sum(ways**2, axis=1)
+    score, information = smoothed.values(piece, along), own - smoothed.variance(piece, along)
+    for k in np.flatnonzero(weight < 1).tolist():
+        link = slice(piece.start + k, piece.start + k + 1)
+        (residual,), (fitted,) = smoothed.values(link, rows[None, k]), smoothed.covariance(link, rows[None, k])
+        seen = np.linalg.solve(np.eye(len(fitted)) + (1 - weight[k]) * fitted, ways[k])
+        score[k], information[k] = residual @ seen, np.sum(seen * (ways[k] - weight[k] * fitted @ ways[k]), axis=0)
     # The only window that speaks of something cannot be tested.
     information = np.where(information > 1e-6 * own, information, np.inf)
     return np.abs(score) / np.sqrt(information), np.abs(score) / information * np.sqrt(own)
@@ -91,10 +91,7 @@ def _wildness(system: System, smoothed: Smoothed) -> tuple[Floats, Floats]:
 def _jump_evidence(system: System, smoothed: Smoothed) -> tuple[Floats, Floats]:
     """The score of a jump in each link and its information, from the references alone."""
     at, (mean, sigma) = system.unknowns, system.jump_prior()
-    rows = np.eye(at.size)[None, at.jump]
-    covariance = np.concatenate(
-        [smoothed.covariance(piece, rows.repeat(piece.stop - piece.start, 0)) for piece in pieces(len(mean))]
-    )
+    covariance = np.concatenate([smoothed.covariance(piece, at.jump) for piece in pieces(len(mean))])
     precision = np.linalg.inv(covariance)
     information = (precision - np.eye(3)) / (sigma[:, :, None] * sigma[:, None, :])
     strengths, ways = np.linalg.eigh(information)

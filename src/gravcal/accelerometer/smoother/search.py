@@ -30,8 +30,7 @@ _AXES = np.arange(3)
 def _squares(system: System, smoothed: Smoothed) -> dict[str, Floats]:
     """For each amplitude, the sum of its estimated disturbances' squares, and what is expected of that sum."""
     at, count = system.unknowns, len(system.timeline)
-    rows = np.eye(at.size)[None, : at.disturbances]
-    variance = [smoothed.variance(piece, rows.repeat(piece.stop - piece.start, 0)) for piece in pieces(count)]
+    variance = [smoothed.variance(piece, np.arange(at.disturbances)) for piece in pieces(count)]
     both = np.array([smoothed.mean[:, : at.disturbances] ** 2, 1 - np.concatenate(variance)])
     both[:, system.timeline.is_break] = 0
     both[:, :, at.mean_scatter] *= system.measured
@@ -83,7 +82,7 @@ def _next_calibration(system: System, smoothed: Smoothed) -> tuple[dict[str, Any
         system.add_scale_change(rows, piece, 0 * guess.own_periodic[piece], guess.own_periodic[piece])
         periodic[piece] = np.einsum("knau,ku->kna", rows, smoothed.mean[piece])
         scales.append(smoothed.values(piece, factors[:, _AXES, _AXES]))
-        variances.append(smoothed.variance(piece, factors[:, _AXES, _AXES]))
+        variances.append(smoothed.shared_variance(factors[:, _AXES, _AXES]))
     per_kelvin = smoothed.values(piece, factors[:, 3])[0]
     weights = 1 / np.maximum(np.concatenate(variances), 1e-30)
     scale, sigma = np.average(np.concatenate(scales), axis=0, weights=weights), weights.max(axis=0) ** -0.5
@@ -109,7 +108,7 @@ def _best_delay(system: System) -> float:
     def misfit(delay_s: float) -> float:
         settings = system.settings.model_copy(update={"temperature_delay_s": delay_s})
         trial = replace(system, settings=settings, guess=replace(system.guess, delay_s=delay_s))
-        return trial.filtered().chi_square + (delay_s / DELAY_SIGMA_S) ** 2
+        return trial.filtered(keep=False).chi_square + (delay_s / DELAY_SIGMA_S) ** 2
 
     return min([system.guess.delay_s, *_TRIAL_DELAYS_S], key=misfit)
 
@@ -150,6 +149,9 @@ def search(system: System) -> tuple[System, Smoothed]:
         system = replace(system, guess=replace(guess, amplitude=amplitude, **changes))
         if passes == _UNSCREENED_PASSES - 1 and system.estimates_delay:
             system = replace(system, guess=replace(system.guess, delay_s=_best_delay(system)))
+        # Its memory is free for the next.
+        del smoothed
         smoothed = Smoothed(system.filtered())
     system = _allowing_for_alignment(system, smoothed)
-    return system, Smoothed(system.filtered())
+    at = system.unknowns
+    return system, Smoothed(smoothed.filtered.with_priors_moved(at.cross_scale - at.size, system.guess.cross_centre))

@@ -139,13 +139,15 @@ class Solution:
     def _nodes(self) -> _Nodes:
         parts = [*map(self._inner_nodes, pieces(len(self.system.timeline))), *map(self._outer_nodes, (-1, 1))]
         nodes = _Nodes(*map(np.concatenate, zip(*parts, strict=True)))
+        del parts
         order = np.unique(nodes.time, return_index=True)[1]
         return _Nodes._make(column[order] for column in nodes)
 
     @cached_property
     def calibration(self) -> Calibration:
         system, (time, values, covariance, own_bias) = self.system, self._nodes
-        plain, covariance = Calibration(self.terms, *self._coefficients()), covariance.copy()
+        # The covariance is added to in place: a long period has no room for a copy, and nothing else reads it.
+        plain = Calibration(self.terms, *self._coefficients())
         departure = np.zeros((3, len(time)))
         if system.settings.bias == "auto":
             departure = np.nan_to_num(values[:, :, Factor.ONE].T - plain.at(time)[0][:, 0])

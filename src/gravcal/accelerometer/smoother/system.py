@@ -54,7 +54,7 @@ class System:
 
     @cached_property
     def unknowns(self) -> Unknowns:
-        return Unknowns(len(self.segments))
+        return Unknowns(len(self.segments), self.with_model)
 
     @cached_property
     def offsets(self) -> OrbitOffsets:
@@ -230,13 +230,13 @@ class System:
         scatter = np.where(self.measured[piece], NANO * sigma[:, :3] * amplitude["mean_scatter"], _VAGUE_BIAS)
         rows[:, columns.LEVEL, _AXES, at.mean_scatter] = scatter
         rows[:, columns.READOUT.start + _AXES, _AXES, at.scale_scatter] = sigma[:, 3:6] * amplitude["scale_scatter"]
-        rows *= self._units()[:, None, None]
         local = np.concatenate([self.offset_rows(piece), rows.reshape(len(rows), -1, at.size)], axis=1)
         own = columns.parameter_columns(timeline.regressors > columns.DELAYED.start)
-        local[:, own, at.one] -= timeline.of_windows("parameters", piece)[:, : len(own)]
+        units = np.r_[np.ones(len(columns.OFFSETS)), self._units().repeat(3)]
+        local[:, own, at.one] -= timeline.of_windows("parameters", piece)[:, : len(own)] / units[own]
         equations = timeline.of_windows("equations", piece)
         equations[:, :, TURNING] = equations[:, :, LEVELS] @ timeline.offsets_as_biases[piece]
-        orbit = equations @ local
+        orbit = (equations * units) @ local
         orbit[:, :, at.one] -= timeline.of_windows("equation_misfit", piece)
         return orbit, equations
 
@@ -302,7 +302,8 @@ class System:
 
     def _links(self, piece: slice) -> Links:
         root = np.sqrt(self.weights(piece))[:, :, None, None]
-        rows = [self.orbit_rows(piece)[0] * root[:, 0]]
+        rows = [self.orbit_rows(piece)[0]]
+        rows[0] *= root[:, 0]
         if self.with_model:
             rows.append(self.model_rows(piece) * root[:, 1])
         for name, prior in self.priors.items():
@@ -312,7 +313,7 @@ class System:
                 rows.append(bias * self._middles[piece, None, None] / (NANO * prior.bias_sigma))
         bias, slope = self.bias_rows(piece)
         advance = np.concatenate([bias[:, -2] + bias[:, -1], slope, self.slow_rows(piece)], axis=1)
-        return Links(np.concatenate(rows, axis=1), advance)
+        return Links(np.concatenate(rows, axis=1) if rows[1:] else rows[0], advance)
 
     def _prior(self) -> Floats:
         at = self.unknowns
@@ -329,6 +330,6 @@ class System:
                 rows[at.scale[:, axis], at.one] = (self.guess.scale[axis] - prior.scale) / prior.scale_sigma
         return rows[at.disturbances : -1, at.disturbances :]
 
-    def filtered(self) -> Filtered:
+    def filtered(self, keep: bool = True) -> Filtered:
         at = self.unknowns
-        return run_filter(self._links, len(self.timeline), self._prior(), at.disturbances, at.states)
+        return run_filter(self._links, len(self.timeline), self._prior(), at.disturbances, at.states, keep)

@@ -3,7 +3,7 @@
 From here on accelerations are in nm/s² and times in days, which keeps all numbers near 1.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,12 +14,15 @@ from gravcal.accelerometer.fitting import columns
 from gravcal.accelerometer.fitting.readout_steps import CLEAR
 from gravcal.arrays import Bools, Floats, Ints, Times
 from gravcal.earth.timescales import DAY, duration
+from gravcal.estimation.chain import pieces
+from gravcal.estimation.spool import Spool
 
 NANO = 1e9
 LEVELS, TURNING = columns.column(columns.LEVEL, np.arange(3)), slice(columns.SHIFT.start)
 """Among a window's unknowns: the three means, and the offsets that turn with the orbit."""
 _SAME_TIME = duration(30.0)
 _JITTER_RAD, _STEADY_WINDOWS = 1e-3, 101
+_LINKS_READ_AT_A_TIME = 512
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Timeline:
     """All of them."""
     step_window: Ints
     """The window whose step in the readouts is the link's likeliest, or -1."""
+    _by_link: dict[tuple[str, str], Spool] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, windows: xr.Dataset, selected: Bools, breaks: Times) -> "Timeline":
@@ -64,29 +68,29 @@ class Timeline:
     def __len__(self) -> int:
         return len(self.start)
 
-    @property
+    @cached_property
     def days(self) -> Floats:
         return (self.end - self.start) / DAY
 
-    @property
+    @cached_property
     def observed(self) -> Bools:
         return self.window >= 0
 
-    @property
+    @cached_property
     def is_break(self) -> Bools:
         return self.end == self.start
 
-    @property
+    @cached_property
     def step_time(self) -> Times:
         """The middle of a link that has no step."""
         middle = self.start + (self.end - self.start) // 2
         return np.where(self.step_window >= 0, _step_times(self.windows)[self.step_window], middle)
 
-    @property
+    @cached_property
     def regressors(self) -> int:
         return (self.windows.sizes["unknown"] - len(columns.OFFSETS)) // 3
 
-    @property
+    @cached_property
     def clear_steps(self) -> Bools:
         return self.of_steps("step_score") > CLEAR
 
@@ -97,9 +101,9 @@ class Timeline:
         The attitude's jitter tells the two apart by a hair. That would move the mean of z by tens of nm/s² on the
         strength of 0.01 nm/s² along track, which no force model is good for. So jitter is smoothed away.
         """
-        stored, chosen = self.windows["equations"].values, self.window[self.observed]
-        levels, offsets = (_picked(stored[:, own], chosen, 0.0) for own in (LEVELS, TURNING))
-        own, result = np.linalg.pinv(levels) @ offsets, np.zeros((len(self), 3, offsets.shape[2]))
+        stored = (self.of_windows("equations", piece)[self.observed[piece]] for piece in pieces(len(self)))
+        own = np.concatenate([np.linalg.pinv(each[:, :, LEVELS]) @ each[:, :, TURNING] for each in stored])
+        result = np.zeros((len(self), *own.shape[1:]))
         size = np.maximum(np.linalg.norm(own, axis=1, keepdims=True), 1e-30)
         way = own / size
         steady = ndimage.median_filter(way, min(_STEADY_WINDOWS, 2 * len(way) - 1), mode="mirror", axes=0)
@@ -112,7 +116,16 @@ class Timeline:
 
     def of_windows(self, name: str, piece: slice = slice(None), fill: float = 0.0) -> Floats:
         """A variable with the link as its first index, and `fill` where the link has no window or no value."""
-        return _picked(self.windows[name].values, self.window[piece], fill)
+        if (key := (name, str(fill))) not in self._by_link:
+            # A few months at a time, as a long period's equations may be lazy and too large to hold.
+            stored = self.windows.variables[name]
+            self._by_link[key] = spool = Spool(len(self), *stored.shape[:-1], dtype=stored.dtype)
+            for first in range(0, len(self), _LINKS_READ_AT_A_TIME):
+                index = self.window[first : first + _LINKS_READ_AT_A_TIME]
+                low = index[index >= 0].min(initial=stored.shape[-1] - 1)
+                values = stored[..., low : max(index.max(), low) + 1].values
+                spool[first : first + len(index)] = _picked(values, np.maximum(index - low, -1), fill)
+        return self._by_link[key][piece].astype(float)
 
     def of_steps(self, name: str) -> Floats:
         return _picked(self.windows[name].values, self.step_window, 0.0)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -15,9 +16,10 @@ REFERENCES = len(columns.REFERENCE_AXES)
 class Unknowns:
     """Each attribute holds places in u = [w | x | g | 1] of `estimation.chain`. The last index is mostly the axis."""
 
-    def __init__(self, scales: int) -> None:
+    def __init__(self, scales: int, with_model: bool = True) -> None:
+        references = REFERENCES * with_model
         self.size = 0
-        offsets, slow = len(columns.OFFSETS), len(columns.OFFSETS) + 6 + 2 * REFERENCES
+        offsets, slow = len(columns.OFFSETS), len(columns.OFFSETS) + 6 + 2 * references
 
         self.walk, self.bend = self._next(columns.PARTS, 3), self._next(columns.PARTS, 3)
         self.jump, self.mean_scatter, self.scale_scatter = self._next(3, 3)
@@ -31,14 +33,14 @@ class Unknowns:
         self.scale, self.cross_scale = self._next(scales, 3), self._next(6)
         self.per_kelvin, (self.delay,) = self._next(3), self._next(1)
         self.lasting_offsets = self._next(offsets)
-        self.force_scale = self._next(REFERENCES, len(columns.MODELLED_FORCES))
-        self.model_mean, self.model_slope = self._next(2, REFERENCES)
+        self.force_scale = self._next(references, len(columns.MODELLED_FORCES))
+        self.model_mean, self.model_slope = self._next(2, references)
         (self.one,) = self._next(1)
 
         # Places among the slow states, which have variance 1 and forget at a steady rate.
         self.changing_offsets = np.arange(offsets)
         self.periodic = offsets + np.arange(6).reshape(2, 3)
-        self.model_weather, self.model_season = offsets + 6 + np.arange(2 * REFERENCES).reshape(2, -1)
+        self.model_weather, self.model_season = offsets + 6 + np.arange(2 * references).reshape(2, references)
 
     def _next(self, *shape: int) -> Ints:
         first, self.size = self.size, self.size + math.prod(shape)
@@ -102,6 +104,6 @@ class Guess:
             settings.temperature_delay_s or 0.0,
         )
 
-    @property
+    @cached_property
     def jump_hides(self) -> Bools:
         return np.asarray(self.hidden_jump.any(axis=1))

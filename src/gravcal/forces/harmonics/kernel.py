@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gravcal.arrays import Floats, Ints
-from gravcal.compiling.compiled import compiled
+from gravcal.compiling.compiled import compiled, inlined
 from gravcal.compiling.lanes import (
     LANES,
     filled,
@@ -72,7 +72,7 @@ def table_layout(degree: int) -> tuple[Ints, Floats]:
     return sources, factors
 
 
-@compiled(nogil=True, forceinline=True)
+@inlined()
 def _write_row(table: Any, row: int, scale: float, entries: Any, recursion: float) -> None:
     for column in range(COLUMNS - 1):
         table[row, column] = scale * entries[column]
@@ -113,7 +113,7 @@ def fill_tables(
             _write_row(singles, row, _TABLE_SCALE_SINGLE, entries, factors[row, 3])
 
 
-@compiled(nogil=True, forceinline=True)
+@inlined()
 def _sum_degrees(table: Any, start: int, stop: int, u: Any, minus_rho: Any, p: Any, previous: Any) -> Any:
     """The six sums over some rows of one order, and the state of the recursion after them."""
     x_cos = x_sin = y_cos = y_sin = z_cos = z_sin = filled(p, 0.0)
@@ -129,7 +129,7 @@ def _sum_degrees(table: Any, start: int, stop: int, u: Any, minus_rho: Any, p: A
     return (x_cos, x_sin, y_cos, y_sin, z_cos, z_sin), p, previous
 
 
-@compiled(nogil=True, forceinline=True)
+@inlined()
 def _add_order(total: Any, sums: Any, cosine: Any, sine: Any) -> Any:
     return (
         multiply_add(sums[0], cosine, multiply_add(sums[1], sine, total[0])),
@@ -138,7 +138,7 @@ def _add_order(total: Any, sums: Any, cosine: Any, sine: Any) -> Any:
     )
 
 
-@compiled(nogil=True, error_model="numpy", forceinline=True)
+@inlined(error_model="numpy")
 def _describe_tile(points: Floats, start: int, stop: int, top: int, tile: Floats) -> int:
     """Put the geometry of up to LANES points in `tile`, and return the highest order that any of them needs."""
     highest = 0.0
@@ -159,7 +159,7 @@ def _describe_tile(points: Floats, start: int, stop: int, top: int, tile: Floats
     return int(min(highest, top))
 
 
-@compiled(nogil=True, forceinline=True)
+@inlined()
 def _sum_tile(
     doubles: Floats, singles: Singles, row: int, top: int, split: int, orders: int, seed_scale: float, tile: Floats
 ) -> Any:

@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import IO, cast
+from typing import IO, Any, cast
 
 import ncompress
 from isal import igzip, isal_zlib
@@ -33,7 +33,8 @@ _BZIP2 = re.compile(rb"BZh[1-9]1AY&SY")
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _CHUNK_BYTES = 16 << 20
-_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+_WINDOWS_1252 = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
+_AS_WINDOWS_1252 = "gravcal-windows-1252"
 _ISAL_ERROR = cast(type[Exception], isal_zlib.error)
 
 
@@ -226,6 +227,13 @@ def wide_encoding(head: bytes) -> str | None:
     return None
 
 
+def _one_byte(error: Any) -> tuple[str, int]:
+    return _WINDOWS_1252[error.object[error.start]], error.start + 1
+
+
+codecs.register_error(_AS_WINDOWS_1252, _one_byte)
+
+
 def decode_text(data: bytes, name: str) -> str:
     """Text in UTF-8, UTF-16, UTF-32 or Latin-1 (Windows-1252), with every line end turned into a line feed."""
     if data.startswith(_OLD_OFFICE):
@@ -241,7 +249,7 @@ def decode_text(data: bytes, name: str) -> str:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
             # Byte by byte, since a UTF-8 file may have had a line added in another editor.
-            text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
+            text = data.decode("utf-8", _AS_WINDOWS_1252)
     if "\0" in text:
         raise InputError(
             name, "holds binary data where text is expected", "Check that it is the right file, and whole."

@@ -1,21 +1,23 @@
 """The compiled Kalman kernels against the plain recursion, on random arcs with gaps, a break and a jump."""
 
-from dataclasses import astuple
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 from scipy.spatial.transform import Rotation
 from support.plain_kalman import Model, plain_filter, plain_smoother
 
-from gravcal.accelerometer.joint.kalman_filter import forward
-from gravcal.accelerometer.joint.kalman_smoother import Smoothed, Workspace, backward
-from gravcal.accelerometer.joint.state_space import NOISE, aligned_zeros, padded
+from gravcal.accelerometer.joint.kalman_filter import Epochs
+from gravcal.accelerometer.joint.noise import NoiseModel
+from gravcal.accelerometer.joint.passes import run_filter, run_smoother
+from gravcal.accelerometer.joint.state_space import motion_of, padded
 
-COUNT, BREAK = 90, 50
+COUNT, BREAK = 120, 50
 # Of the largest value of each quantity. The vague start costs about four of the sixteen digits, twice.
 TOLERANCE = 1e-7
 # The orders and columns fill whole SIMD vectors in some cases, and spill into a new one in others.
-SIZES = pytest.mark.parametrize(("order", "columns"), [(1, 4), (2, 8), (6, 9), (7, 10), (15, 18)])
+SIZES = pytest.mark.parametrize(("order", "columns"), [(1, 4), (2, 8), (6, 9), (7, 16), (8, 17), (15, 96)])
 
 
 def random_model(order, columns):
@@ -38,19 +40,23 @@ def random_model(order, columns):
         shock=4.0 * (epochs == 35),
         ar=0.9 * random.dirichlet(np.ones(order), 3),
         innovation_variance=random.uniform(0.5, 2, 3),
-        noise_covariance=positive(1, 3 * order)[0],
+        # With a known past, the derivatives by the AR coefficients are the same in any form of the state.
+        noise_covariance=block_diag(np.diag(random.uniform(1, 2, 3)), np.zeros((3 * order - 3,) * 2)),
     )
 
 
-def run_forward(model, slots=COUNT):
-    states, columns = model.states, model.inputs.shape[2]
-    width = padded(states) + padded(columns)
-    inputs, filtered = aligned_zeros(COUNT, 3, padded(columns)), aligned_zeros(slots, states, width)
-    inputs[:, :, :columns], filtered[0, NOISE:, NOISE:states] = model.inputs, model.noise_covariance
-    gains, roots = aligned_zeros(COUNT, 3, width), np.zeros((COUNT, 3, 3))
-    arguments = astuple(model)[:-1]
-    forward(*arguments[:5], inputs, *arguments[6:], filtered, gains, roots, np.zeros((3, 3)))
-    return filtered, gains, roots
+def noise_of(model):
+    return NoiseModel(model.ar, model.innovation_variance, model.force_density)
+
+
+def run_forward(model, keep=True, stationary=False):
+    noise, columns = noise_of(model), model.inputs.shape[2]
+    if not stationary:
+        vars(noise)["state_covariances"] = [model.noise_covariance[axis::3, axis::3] for axis in range(3)]
+    motion = motion_of(model.gradient, model.linked, model.step)
+    epochs = Epochs(model.step, motion, model.to_noise, model.frame, model.observed, model.linked, model.shock)
+    inputs = np.pad(model.inputs, ((0, 0), (0, 0), (0, padded(columns) - columns)))
+    return run_filter(epochs, noise, model.hidden_density, inputs, keep)
 
 
 def assert_close(found, expected, name):
@@ -60,16 +66,13 @@ def assert_close(found, expected, name):
 @SIZES
 def test_the_filter(order, columns):
     model = random_model(order, columns)
-    filtered, gains, roots = run_forward(model)
-    states, means = slice(model.states), slice(padded(model.states), padded(model.states) + columns)
-    for t, (P, A, W, K, E) in enumerate(plain_filter(model)):
-        assert_close(filtered[t, :, states], P, f"P at {t}")
-        assert_close(filtered[t, :, means], A, f"A at {t}")
+    stationary = sum(np.kron(own, np.diag(np.eye(3)[k])) for k, own in enumerate(noise_of(model).state_covariances))
+    whitened = run_forward(model, stationary=True).whitened.copy()
+    for t, (*_, E) in enumerate(plain_filter(replace(model, noise_covariance=stationary))):
         if model.observed[t]:
-            assert_close(roots[t], W, f"W at {t}")
-            assert_close(gains[t, :, states], K.T, f"K at {t}")
-            assert_close(gains[t, :, means], E, f"E at {t}")
-    np.testing.assert_array_equal(run_forward(model, slots=2)[1], gains)
+            assert_close(whitened[t, :, :columns], E, f"E at {t}")
+    assert not whitened[~model.observed].any()
+    np.testing.assert_array_equal(run_forward(model, keep=False, stationary=True).whitened, whitened)
 
 
 @SIZES
@@ -78,19 +81,19 @@ def test_the_smoother(order, columns):
     epochs = plain_filter(model)
     whitened = np.concatenate([E for *_, E in epochs if E is not None])
     cofactor = np.linalg.inv(whitened[:, 1:].T @ whitened[:, 1:])
-    combination, second_moment = (aligned_zeros(columns, padded(columns)) for _ in range(2))
+    combination = np.zeros((columns, columns))
     combination[:, 0] = np.r_[1.0, -cofactor @ whitened[:, 1:].T @ whitened[:, 0]]
-    combination[1:, 1:columns] = np.linalg.cholesky(cofactor)
-    second_moment[:, :columns] = combination @ combination.T
+    combination[1:, 1:] = np.linalg.cholesky(cofactor)
 
-    filtered, gains, roots = run_forward(model)
-    width = filtered.shape[2]
-    found = Smoothed.empty(COUNT, order, width)
-    backward(
-        model.step, model.gradient, model.to_noise, model.frame, model.observed, model.linked, model.ar,
-        filtered, gains, roots, combination, second_moment, Workspace.empty(model.ar, width), found,
-    )  # fmt: skip
-    expected = plain_smoother(model, epochs, combination[:, :columns])
-    assert expected.keys() == set(Smoothed._fields)
-    for name, values in found._replace(ar_score=found.ar_score.sum(axis=2))._asdict().items():
-        assert_close(values, expected[name], name)
+    filtered = run_forward(model)
+    smoothed = run_smoother(filtered, combination)
+    found = smoothed._asdict()
+    for name, values in zip(("position_error", "position_variance"), smoothed.in_metres(filtered.epochs), strict=True):
+        found[name] = np.where(model.observed[:, None], values, 0)
+    for name, expected in plain_smoother(model, epochs, combination).items():
+        assert_close(found[name], expected, name)
+
+
+def test_more_columns_than_there_is_room_for_are_refused():
+    with pytest.raises(ValueError, match="room for 96 columns"):
+        run_forward(random_model(15, 97))

@@ -1,0 +1,12 @@
+from gravcal.pipeline.job import Job, run
+from gravcal.report.contents import Contents
+from gravcal.report.parts import draw_part
+
+
+def main(job: Job) -> None:
+    contents = Contents(job.results, job.checked("results"), **job.arguments["settings"])
+    (coverage,) = job.read_json("coverage") if "coverage" in job.order["needs"] else [None]
+    job.write_json(draw_part(contents, job.arguments["owner"], job.arguments["topic"], coverage))
+
+
+run(main)

@@ -1,0 +1,54 @@
+"""Keep a job server running beside a local run."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+
+from gravcal.pipeline.environment import JOB_ENVIRONMENT, THREAD_KEYS
+
+_MOST_WAITING = 1024
+
+
+@dataclass(frozen=True)
+class JobServer:
+    address: str
+    process: "subprocess.Popen[bytes]"
+
+    def prepare(self, stages: Sequence[str]) -> None:
+        assert self.process.stdin is not None
+        # Should it have gone, the jobs will start alone.
+        with suppress(OSError):
+            self.process.stdin.write("".join(f"{stage}\n" for stage in stages).encode())
+
+
+def _started(address: str) -> "subprocess.Popen[bytes]":
+    with socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(address)
+        listener.listen(_MOST_WAITING)
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", "gravcal.pipeline.job_server", str(listener.fileno())],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | JOB_ENVIRONMENT | dict.fromkeys(THREAD_KEYS, "1"),
+            pass_fds=[listener.fileno()],
+        )
+
+
+@contextmanager
+def job_server() -> Iterator[JobServer | None]:
+    """None where there can be no socket. Leaving waits for the server and its jobs to end."""
+    with ExitStack() as stack:
+        try:
+            # Only its owner can reach a socket in this folder.
+            address = os.path.join(stack.enter_context(tempfile.TemporaryDirectory("-gravcal")), "jobs")
+            server = JobServer(address, stack.enter_context(_started(address)))
+        except OSError:
+            server = None
+        yield server

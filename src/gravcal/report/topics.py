@@ -1,0 +1,19 @@
+"""The parts of the report on a satellite, and the stages that each shows. It is drawn again only if those change."""
+
+COVERAGE_TOPIC = "gaps"
+"""Its part also holds the coverage, which takes a pass over the whole period, for the others that need it."""
+
+TOPICS = {
+    "forces": ("ingest", "background", "static", "surface"),
+    "revolution": ("standard", "ingest", "readouts", "surface", "calibrated"),
+    "window": ("windows", "ingest", "standard", "readouts", "surface"),
+    "calibrated": ("calibrated", "trend"),
+    "history": ("trend", "windows"),
+    "references": ("trend",),
+    "published": ("published", "trend"),
+    "density": ("density",),
+    "models": ("models",),
+    COVERAGE_TOPIC: ("ingest", "readouts", "windows"),
+}
+"""In the order of the page. A satellite has a part if it has the first of its stages."""
+NEED_COVERAGE = ("revolution", COVERAGE_TOPIC)
