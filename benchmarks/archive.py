@@ -1,33 +1,44 @@
-"""The whole archive, simulated: two satellites from 2002-08-01, through `gravcal run`.
+"""The whole archive, simulated, through `gravcal run`: this checkout beside an earlier commit, with the same config.
 
-    python benchmarks/archive.py FOLDER [--days 609] [--cores 2] [--simulate-only]
+    python benchmarks/archive.py FOLDER [--days 609] [--cores 2] [--peer 68d8a17] [--only archive month demo]
 
-The data are kept in FOLDER and used again; the results are computed anew. The full size needs 25 GB of disk.
+Two satellites fly from 2002-08-01. The data are kept in FOLDER and used again; the results are computed anew. The
+full size needs 30 GB of disk. Both versions use this Python and its libraries. pyharm is timed before and after each
+run, on as many cores: it is the yardstick for the CPU time, and shows if the machine's own speed has changed.
 """
 
 import argparse
 import os
 import re
+import resource
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
 os.environ.update(NUMBA_NUM_THREADS="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import numpy as np
 import yaml
+from kernel import pyharm_call
 
+from gravcal import read_gravity_field, read_orbit
+from gravcal.formats.builtin import builtin_path
 from gravcal.pipeline.recipes import STAGES
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.scenario import Scenario
 from gravcal.store import AXES, load_result
 
+CHECKOUT = Path(__file__).resolve().parents[1]
+MONTH_DAYS, EPOCHS_A_DAY = 31, 8640
 START = date(2002, 8, 1)
 ERRORS: dict[str, dict[str, Any]] = {
     "A": {"scale": (0.961, 0.98, 0.94), "bias": (-1.11e-6, 2.69e-5, -5.5e-7), "drift": [(2e-10, 4e-9, -2e-11)]},
@@ -45,19 +56,89 @@ def simulate(letter: str, days: int, folder: Path) -> None:
         write_mission(scenario(letter, days), folder / letter)
 
 
-def timed_run(folder: Path, name: str, days: int, cores: int, **more: Any) -> float:
-    kinds = ("orbit", "attitude", "accelerometer")
-    settings = {
-        "results": name,
-        "period": {"start": START, "end": START + timedelta(days - 1)},
-        "satellites": {f"grace-{k.lower()}": {kind: f"{k}/{kind}" for kind in kinds} for k in ERRORS},
-        **more,
-    }
-    config = folder / f"{name}.yaml"
-    config.write_text(yaml.safe_dump(settings))
-    started = time.monotonic()
-    subprocess.run([sys.executable, "-m", "gravcal", "run", str(config), "--cores", str(cores)], check=True)
-    return time.monotonic() - started
+def pyharm_seconds_an_epoch(orbit_file: Path) -> float:
+    orbit = read_orbit(orbit_file)
+    positions = orbit["position"].values.T[orbit["valid"].values]
+    call = pyharm_call(read_gravity_field(builtin_path("eigen-6s"), 180), np.tile(positions, (3, 1)))[0]
+    started = time.process_time()
+    call()
+    return (time.process_time() - started) / (3 * len(positions))
+
+
+@dataclass(frozen=True)
+class Timing:
+    wall_s: float
+    cpu_s: float
+    pyharm_s: float
+    """For each epoch."""
+
+
+@dataclass(frozen=True)
+class Version:
+    name: str
+    checkout: Path
+    data: Path
+    cores: int
+
+    def _gauge(self) -> float:
+        with ProcessPoolExecutor(self.cores) as pool:
+            return float(np.mean([*pool.map(pyharm_seconds_an_epoch, [min(self.data.glob("A/orbit/*"))] * self.cores)]))
+
+    def timed(self, *arguments: object, **environment: str) -> Timing:
+        command = [sys.executable, "-P", "-m", "gravcal", *map(str, arguments), "--cores", str(self.cores)]
+        os.sync()
+        gauge_s, before, started = self._gauge(), resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
+        env = os.environ | {"PYTHONPATH": str(self.checkout / "src"), **environment}
+        subprocess.run(command, env=env, stdout=subprocess.DEVNULL, check=True)
+        wall_s, after = time.monotonic() - started, resource.getrusage(resource.RUSAGE_CHILDREN)
+        timing = Timing(wall_s, sum(after[:2]) - sum(before[:2]), (gauge_s + self._gauge()) / 2)
+        print(
+            f"{self.name}: {wall_s:.1f} s, {timing.cpu_s:.0f} s of CPU; pyharm {1e6 * timing.pyharm_s:.0f} µs a point"
+        )
+        return timing
+
+    def run(self, folder: Path, days: int, **more: Any) -> Timing:
+        kinds = ("orbit", "attitude", "accelerometer")
+        settings = {
+            "results": self.name,
+            "period": {"start": START, "end": START + timedelta(days - 1)},
+            "satellites": {f"grace-{k.lower()}": {kind: f"{k}/{kind}" for kind in kinds} for k in ERRORS},
+            **more,
+        }
+        (folder / f"{self.name}.yaml").write_text(yaml.safe_dump(settings))
+        return self.timed("run", folder / f"{self.name}.yaml")
+
+    def run_anew(self, folder: Path, days: int) -> Timing:
+        shutil.rmtree(folder / self.name, ignore_errors=True)
+        # Whichever version goes second would otherwise be the only one to find the inputs in memory.
+        for path in folder.glob("[AB]/*/*"):
+            path.read_bytes()
+        return self.run(folder, days)
+
+    def demo(self) -> Timing:
+        with tempfile.TemporaryDirectory() as empty:
+            caches = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "TMPDIR"), empty)
+            return self.timed("demo", Path(empty, "demo"), **caches)
+
+
+def unpacked(commit: str, folder: Path) -> Path:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    files = subprocess.run(["git", "-C", CHECKOUT, "archive", commit], stdout=subprocess.PIPE, check=True).stdout
+    subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", folder / "src"], check=True)
+    return folder
+
+
+def first_days(folder: Path, days: int) -> Path:
+    """Planning reads every file that the config names, so a shorter period gets a folder with only its own."""
+    own = folder / f"first-{days}"
+    shutil.rmtree(own, ignore_errors=True)
+    for source in folder.glob("[AB]/*/*"):
+        if source.stem.split("_")[1] < str(START + timedelta(days)):
+            (own / source.relative_to(folder)).parent.mkdir(parents=True, exist_ok=True)
+            (own / source.relative_to(folder)).hardlink_to(source)
+    return own
 
 
 def size_gb(paths: list[Path]) -> float:
@@ -69,7 +150,8 @@ def print_stages(results: Path) -> None:
     for log in (results / "logs").rglob("*.log"):
         if found := re.match(r"(.*): \S+ s, (\S+) s of CPU, (\d+) MB", log.read_text()):
             output = Path(found[1])
-            stage = next(part for part in (output.stem, output.parent.name) if part in STAGES)
+            names = ["report_parts"] if output.suffix == ".json" else [output.stem, output.parent.name]
+            stage = next(name for name in names if name in STAGES)
             jobs[stage].append((float(found[2]), float(found[3]), size_gb([results / output])))
     print("\n| Stage | Jobs | CPU, s | Longest job, s | Largest job, MB | Disk, GB |\n|---|---|---|---|---|---|")
     for stage in sorted(jobs, key=STAGES.index):
@@ -92,42 +174,65 @@ def print_trends(results: Path, days: int) -> None:
             )
 
 
+def row(what: str, peer: Timing, ours: Timing) -> str:
+    return f"| {what} | {peer.wall_s:.0f} | {ours.wall_s:.0f} | {peer.wall_s / ours.wall_s:.2f} |"
+
+
+def compare_runs(peer: Version, ours: Version, folder: Path, days: int) -> list[str]:
+    full, rerun, parabola = {}, {}, {"trend": {"degree": 2}}
+    for version in (peer, ours):
+        print(f"\n{days} days: from nothing, then with another trend")
+        full[version], results = version.run_anew(folder, days), folder / version.name
+        print_stages(results)
+        inputs_gb, results_gb = (size_gb(list(folder.glob(f"{names}/**/*"))) for names in ("[AB]", version.name))
+        page_mb = 1e3 * size_gb([results / "report/index.html"])
+        print(f"\nInputs {inputs_gb:.2f} GB, results {results_gb:.2f} GB, the report's page {page_mb:.1f} MB")
+        pyharm_s = len(ERRORS) * days * EPOCHS_A_DAY * full[version].pyharm_s
+        print(f"CPU time over pyharm's {pyharm_s:.0f} s for the field alone: {full[version].cpu_s / pyharm_s:.2f}")
+        if version is ours:
+            print_trends(results, days)
+        rerun[version] = version.run(folder, days, **parabola)
+        if version is peer:
+            shutil.rmtree(results)
+    print("Another gravity model, and back again")
+    swap = ours.run(folder, days, **parabola, gravity={"model": "other", "models": {"other": {"max_degree": 179}}})
+    back = ours.run(folder, days, **parabola)
+    return [
+        row(f"{days} days, from nothing to the report", full[peer], full[ours]),
+        row(f"{days} days, another trend", rerun[peer], rerun[ours]),
+        row(f"{days} days, another gravity model, beside the peer's full run", full[peer], swap),
+        f"| {days} days, back to the first model | | {back.wall_s:.0f} | |",
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--days", type=int, default=609)
     parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--peer", default="68d8a17", help="a commit of this repository")
+    parser.add_argument("--only", nargs="+", choices=("archive", "month", "demo"), default=("archive", "month", "demo"))
     parser.add_argument("--simulate-only", action="store_true")
     options = parser.parse_args()
-    folder, days, cores = options.folder, options.days, options.cores
+    folder, days, cores = options.folder.resolve(), options.days, options.cores
     with ProcessPoolExecutor(cores) as pool:
         list(pool.map(simulate, ERRORS, [days] * 2, [folder] * 2))
     if options.simulate_only:
         return
-    for name in ("whole", "tenth"):
-        shutil.rmtree(folder / name, ignore_errors=True)
-
-    whole_s = timed_run(folder, "whole", days, cores)
-    print_stages(folder / "whole")
-    print_trends(folder / "whole", days)
-    inputs, results = (size_gb(list(folder.glob(f"{names}/**/*"))) for names in ("[AB]", "whole"))
-    page_mb = 1e3 * size_gb([folder / "whole/report/index.html"])
-    print(f"\nInputs {inputs:.1f} GB, results {results:.1f} GB, the report's page {page_mb:.1f} MB")
-
-    swap_s = timed_run(
-        folder, "whole", days, cores, gravity={"model": "other", "models": {"other": {"max_degree": 179}}}
-    )
-    back_s = timed_run(folder, "whole", days, cores)
-    # Planning reads every file that the config names, so the tenth gets a folder with only its own.
-    tenth = max(round(days / 10), 1)
-    for source in (path for path in folder.glob("[AB]/*/*") if str(START + timedelta(tenth)) > path.stem.split("_")[1]):
-        link = folder / "tenth" / source.relative_to(folder)
-        link.parent.mkdir(parents=True, exist_ok=True)
-        link.hardlink_to(source)
-    tenth_s = timed_run(folder / "tenth", "results", tenth, cores)
-    print_stages(folder / "tenth" / "results")
-    print(f"\n{days} days: {whole_s:.0f} s. {tenth} days: {tenth_s:.0f} s, or 1 : {whole_s / tenth_s:.1f}.")
-    print(f"Another gravity model: {swap_s:.0f} s, {swap_s / whole_s:.0%} of a full run. Back again: {back_s:.1f} s.")
+    peer = Version("peer", unpacked(options.peer, folder / "peer-checkout"), folder, cores)
+    ours, rows = Version("ours", CHECKOUT, folder, cores), []
+    if {"archive", "month"} & set(options.only):
+        print("A first day, which compiles the kernels")
+        for version in (peer, ours):
+            version.run_anew(first_days(folder, 1), 1)
+    if "month" in options.only:
+        rows += compare_runs(peer, ours, first_days(folder, MONTH_DAYS), min(days, MONTH_DAYS))
+    if "archive" in options.only:
+        rows += compare_runs(peer, ours, folder, days)
+    if "demo" in options.only:
+        print("\nThe demo")
+        rows.append(row("`gravcal demo`, compiling included", peer.demo(), ours.demo()))
+    print(f"\n| Run | {options.peer}, s | This checkout, s | Ratio |\n|---|---|---|---|", *rows, sep="\n")
 
 
 if __name__ == "__main__":

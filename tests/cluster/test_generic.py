@@ -47,7 +47,7 @@ def test_jobs_of_plain_snakemake_do_not_plan_again(tmp_path, submitted):
     config = small_config(tmp_path / AWKWARD_NAME)
     results = config.parent / "results"
     snakemake("--configfile", config, "--profile", "config/profiles/generic", cwd=checkout_in(tmp_path / "checkout"))
-    assert [rule for rule, *_ in submitted()] == ["comparisons", "report"]
+    assert [rule for rule, *_ in submitted()] == ["comparisons", "report_parts", "report"]
     assert list(map(str, stored(results))) == [COMPARISON]
     # Planning writes the schedule, so a plan made by the second job would be younger than the first one's result.
     assert (results / ".gravcal" / "schedule.json").stat().st_mtime < (results / COMPARISON).stat().st_mtime

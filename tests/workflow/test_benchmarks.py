@@ -16,7 +16,7 @@ from gravcal.formats.satellite_series.writers import write_sp3
 
 # The script with its arguments, and a piece of the last thing that it prints.
 RUNS = {
-    "archive.py {folder} --days 1": "Back again",
+    "archive.py {folder} --days 1 --peer HEAD --only archive demo": "| `gravcal demo`, compiling included |",
     "comparisons.py speed": "75000.xlsx",
     "comparisons.py gradients 3": "5 laps, 3 µGal of unstated noise, a tare of 10",
     "coverage.py {field} --days 1": "| 2 % gaps, 0.3 % outliers | per-axis |",
@@ -44,7 +44,7 @@ def run_benchmark(script, *arguments, cwd):
 
 @pytest.mark.quick
 def test_no_benchmark_is_left_out():
-    listed = {line.split()[0] for line in RUNS} | {"report_figure.py"}
+    listed = {line.split()[0] for line in RUNS} | {"report_figure.py", "long_period.py"}
     assert listed == {path.name for path in REPOSITORY.glob("benchmarks/*.py")}
 
 
@@ -58,6 +58,10 @@ def test_a_benchmark_runs(line, tmp_path):
         write_sp3(places["orbit"], day.time[:2000], rotate(gcrf_to_itrf(day.time), day.position)[:2000])
         places["month"].write_text(icgem_text(*read_gravity_field(places["field"], 70).coefficients()))
     assert RUNS[line] in run_benchmark(*(word.format(**places) for word in line.split()), cwd=tmp_path)
+
+
+def test_a_period_is_stretched_for_the_memory_of_its_jobs(demo, tmp_path):
+    assert "report/index.html" in run_benchmark("long_period.py", demo / "results", "long", "--days", "6", cwd=tmp_path)
 
 
 def test_the_readmes_figure_is_drawn(demo, tmp_path):

@@ -49,6 +49,8 @@ def job_server() -> Iterator[JobServer | None]:
             # Only its owner can reach a socket in this folder.
             address = os.path.join(stack.enter_context(tempfile.TemporaryDirectory("-gravcal")), "jobs")
             server = JobServer(address, stack.enter_context(_started(address)))
+            # It may be in the middle of preparing a stage.
+            stack.callback(server.process.terminate)
         except OSError:
             server = None
         yield server

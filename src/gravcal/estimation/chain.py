@@ -115,7 +115,8 @@ class Smoothed:
         """Rows in u as rows in the link's own noise, and in [next x | g]."""
         root, gain = self.filtered.root[piece], self.filtered.gain[piece][:, :, :-1]
         if rows.ndim == 1:
-            return root[:, rows], gain[:, rows]
+            places = rows.astype(int)
+            return root[:, places], gain[:, places]
         local = root.shape[1]
         later = rows[:, :, :local] @ gain
         later[:, :, self._states :] += rows[:, :, local:-1]

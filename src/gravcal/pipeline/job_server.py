@@ -2,8 +2,8 @@
 
     python -m gravcal.pipeline.job_server SOCKET_FD
 
-It serves the clients of a listening socket until its standard input closes. While idle, it prepares the stages that
-are named there. Each job still has a process of its own.
+It serves the clients of a listening socket, each job in a process of its own. While idle, it prepares the stages that
+are named on its standard input. When that closes, or at SIGTERM, it waits for its jobs and ends.
 """
 
 import fcntl
@@ -48,6 +48,7 @@ def _stop_once(*_: object) -> None:
 def _run_job(client: socket.socket, folder: str, script: str, order: str, streams: list[int]) -> NoReturn:
     status = 1
     try:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
         for number, stream in enumerate(streams, start=1):
             os.dup2(stream, number)
         os.chdir(folder)
@@ -112,15 +113,17 @@ def serve(listener: socket.socket) -> None:
         with suppress(ChildProcessError):
             while os.waitpid(-1, os.WNOHANG)[0]:
                 pass
-    listener.close()
-    with suppress(ChildProcessError):
-        while os.wait():
-            pass
 
 
 if __name__ == "__main__":
     # Ctrl-C is for the jobs.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.disable()
-    serve(socket.socket(fileno=int(sys.argv[1])))
+    with suppress(KeyboardInterrupt), socket.socket(fileno=int(sys.argv[1])) as listening:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        serve(listening)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    with suppress(ChildProcessError):
+        while os.wait():
+            pass
     os._exit(0)

@@ -149,7 +149,7 @@ def find_steps(readouts: xr.Dataset, midnight: np.datetime64, period_s: float) -
         in_gap[np.searchsorted(even, seconds[gap], side="right") : np.searchsorted(even, seconds[gap + 1])] = True
 
     blocks = values.reshape(len(values), -1, per_block).mean(axis=2)
-    spoiled, lap = in_gap.reshape(-1, per_block).any(axis=1), round(period_s / (per_block * interval_s))
+    spoiled, lap = np.asarray(in_gap.reshape(-1, per_block).any(axis=1)), round(period_s / (per_block * interval_s))
     short, long = (_Lasting.of(_lasting_steps(blocks, spoiled, length), lap) for length in _MEDIAN_BLOCKS)
     lasting = _Lasting(*(np.where(long.ordinary < short.ordinary, *both) for both in zip(long, short, strict=True)))
     # A true step shows at both lengths.

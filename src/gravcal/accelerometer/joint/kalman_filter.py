@@ -163,10 +163,6 @@ def _move_rows(
     for j in range(0, width, STRIP):
         moved = plus(zero_six(), transposed(motion), six(work, 0, j))
         put(state, 0, j, minus(moved, gain_of, three(gain, 0, j)))
-    # Rounding must not make P unsymmetric: no observation would ever correct that.
-    for i in range(MOVING):
-        for j in range(i):
-            state[j, i] = state[i, j]
     for j in range(NOISE, width, STRIP):
         gained, b = three(gain, 0, j), min((j - NOISE) // block, 2)
         kept, coefficients = one(ar, SHIFTED, min(j, states - STRIP)), one(ar, COEFFICIENTS + b, min(j, states - STRIP))
@@ -180,6 +176,13 @@ def _move_rows(
                     row = one(state, i + 1, j)
                 row = plus(row, corner(ar_of, i, COEFFICIENTS + a), noise)
                 put(state, i, j, minus(row, corner(gain_of, i, 0), gained))
+    # Rounding must not make P unsymmetric: no observation would ever correct that. Beyond ζ it is shifted out.
+    for i in range(MOVING):
+        for j in range(i):
+            state[j, i] = state[i, j]
+    for i in range(NOISE, states, block):
+        for j in range(NOISE, i, block):
+            state[j, i] = state[i, j]
 
 
 @kernel

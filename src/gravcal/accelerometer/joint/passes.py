@@ -96,7 +96,7 @@ def _scores(summary: Floats, kind: int) -> tuple[Floats, Floats, Floats]:
 
 def _test(score: Floats, variance: Floats) -> tuple[Floats, Floats]:
     """χ² and size of each disturbance, by Cholesky's steps written out. NaN where its variance is not positive."""
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
         a = np.sqrt(variance[0])
         b, d = variance[1] / a, variance[3] / a
         c = np.sqrt(variance[2] - b * b)

@@ -87,7 +87,7 @@ def average_readouts(readouts: xr.Dataset, epochs: Times, step_s: float) -> Aver
     seconds = seconds_since(readouts["time"].values[good], epochs[0])
     interval_s = float(np.median(np.diff(seconds)))
     per_step = max(1, round(step_s / interval_s))
-    fine_seconds = np.arange(-per_step, count * per_step) * (step_s / per_step)
+    fine_seconds = np.arange(-per_step, count * per_step, dtype=float) * (step_s / per_step)
     fine = resampled(fine_seconds, seconds, values)
     for axis, row in zip(np.flatnonzero(measured), fine, strict=True):
         acceleration[:, axis] = _triangle_average(row, per_step)

@@ -94,6 +94,12 @@ def test_the_smoother(order, columns):
         assert_close(found[name], expected, name)
 
 
+def test_rounding_does_not_grow_under_noise_as_smooth_as_a_reduced_dynamic_orbits():
+    model = replace(random_model(2, 4), ar=np.tile([1.97, -0.9702], (3, 1)))
+    expected = [E for *_, E in plain_filter(model)][-1]
+    assert_close(run_forward(model).whitened[-1, :, :4], expected, "the last E")
+
+
 def test_more_columns_than_there_is_room_for_are_refused():
     with pytest.raises(ValueError, match="room for 96 columns"):
         run_forward(random_model(15, 97))
