@@ -119,6 +119,10 @@ if __name__ == "__main__":
     # Ctrl-C is for the jobs.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.disable()
+    # Jobs make many small objects and few cycles.
+    gc.set_threshold(20000)
+    # xarray would import it only to see that an array is not its.
+    sys.modules["pint"] = None  # type: ignore[assignment]
     with suppress(KeyboardInterrupt), socket.socket(fileno=int(sys.argv[1])) as listening:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         serve(listening)

@@ -49,10 +49,11 @@ def calibrated() -> None:
 
 
 def figures() -> None:
+    import_module("dask.array")
     from gravcal.report.drawing import as_pdf, as_png, house_style, new_figure
 
     with house_style():
-        figure = new_figure(0.5)
-        figure.text(0, 0, "x")
+        figure = new_figure(1.0)
+        figure.subplots().plot(_TIME, [0, 1], rasterized=True)
         as_png(figure)
         as_pdf(figure)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-import dask
 import numpy as np
 import xarray as xr
 from xarray.backends import NetCDF4BackendEntrypoint
@@ -25,6 +24,8 @@ def open_undecoded(path: Path) -> xr.Dataset:
 
 def in_pieces(paths: Sequence[Path], names: Sequence[str], summarise: Callable[..., T]) -> Iterator[T]:
     """`summarise(seconds since J2000, *values of names)` for each piece of the months, in the order of time."""
+    import dask
+
     for path in paths:
         with open_undecoded(path) as month:
             if month.sizes["time"]:

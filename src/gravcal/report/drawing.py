@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib.style
 import numpy as np
+from fontTools import subset
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -32,6 +33,8 @@ _STYLE: dict[str, Any] = {
     "axes.formatter.limits": (-5, 7),
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
+    # Otherwise every pass looks for a free place for it.
+    "axes.titley": 1.0,
     "font.size": 9.5,
     "grid.color": "0.92",
     "legend.frameon": False,
@@ -47,6 +50,7 @@ _DATE_FORMATS: dict[str, Any] = {
     "zero_formats": ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
     "offset_formats": ["", "", "%Y", "%Y", "%d %b %Y", "%d %b %Y"],
 }
+_FONT_LAYOUT_TABLES = ("GDEF", "GPOS", "GSUB", "MATH", "kern")
 _UNDATED: dict[str, dict[str, None]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
@@ -114,15 +118,33 @@ def as_png(figure: Figure) -> bytes:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     figure.set_layout_engine(None)
+    for panel in figure.axes:
+        for axis in (panel.xaxis, panel.yaxis):
+            place = axis.label.get_transform().transform(axis.label.get_position())
+            axis.set_label_coords(*figure.transFigure.inverted().transform(place), transform=figure.transFigure)
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     data = io.BytesIO()
     image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(data, "PNG")
     return data.getvalue()
 
 
+@contextmanager
+def _without_font_layout() -> Iterator[None]:
+    """A PDF places each glyph itself. Cutting a font's layout tables down to them would be a quarter of the report's
+    time, and matplotlib has no setting to drop them."""
+    dropped = getattr(subset.Options, "_drop_tables_default", [])
+    count = len(dropped)
+    dropped += _FONT_LAYOUT_TABLES
+    try:
+        yield
+    finally:
+        del dropped[count:]
+
+
 def _as_vectors(figure: Figure, suffix: str) -> bytes:
     data = io.BytesIO()
-    figure.savefig(data, format=suffix[1:], dpi=_RASTER_DPI, metadata=_UNDATED[suffix])
+    with _without_font_layout():
+        figure.savefig(data, format=suffix[1:], dpi=_RASTER_DPI, metadata=_UNDATED[suffix])
     return data.getvalue()
 
 
