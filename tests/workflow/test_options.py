@@ -50,7 +50,7 @@ def test_without_an_accelerometer_the_run_ends_at_the_standard(made_once, tmp_pa
     project = Project(made_once("one-day", make_one_day), tmp_path / "project")
     project.set(satellites={"sat": {kind: f"data/{kind}" for kind in ("orbit", "attitude")}})
     assert project.rerun(until=()) == set()
-    assert "1 job to run" in project.printed
+    assert "4 jobs to run:\n  report_parts sat forces, gaps, revolution" in project.printed
     assert "scale sigma" not in (project.results / "report" / "index.html").read_text("utf-8")
 
 

@@ -1,5 +1,6 @@
 """Each change reruns its stage and what follows, and nothing before it or beside it."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -10,6 +11,8 @@ from support.commands import REPOSITORY, gravcal
 from support.small_mission import UNTIL, Project, make_one_day, stages
 
 from gravcal.formats.builtin import builtin_path
+from gravcal.report.contents import Contents
+from gravcal.report.page import write_report
 
 FROM_WINDOWS = {"windows", "trend", "calibrated"}
 FROM_STANDARD = {"standard", *FROM_WINDOWS}
@@ -90,6 +93,23 @@ def test_a_gravity_model_swap_its_file_and_the_swap_back(project):
     assert project.rerun(until=()) == set()
     assert "Nothing to be done" in project.printed
     assert (project.results / "report/index.html").read_bytes() == page
+
+
+def test_a_new_trend_redraws_only_the_parts_that_show_it_and_gives_the_page_of_a_whole_run(demo, tmp_path):
+    project = Project(demo, tmp_path / "moved")
+    project.set(trend={"degree": 0})
+    before = {path: path.stat().st_mtime_ns for path in project.results.glob(".report/**/*.json")}
+    assert stages(project.rerun(until=())) == {"trend", "calibrated", "density"}
+    redrawn = {path.stem for path, stamp in before.items() if path.stat().st_mtime_ns != stamp}
+    assert redrawn == {"revolution", "calibrated", "history", "references", "density"}
+
+    page = project.results / ".gravcal/orders/report/index.html.json"
+    order = json.loads(page.read_bytes())
+    contents = Contents(project.results, list(order["needs"]["results"]), **order["arguments"]["settings"])
+    write_report(contents, tmp_path / "whole", json.loads((project.results / "report/provenance.json").read_bytes()))
+    for path in (tmp_path / "whole").rglob("*.*"):
+        name = path.relative_to(tmp_path / "whole")
+        assert path.read_bytes() == (project.results / "report" / name).read_bytes(), name
 
 
 def test_a_changed_orbit_with_an_older_time_reruns_all_but_the_readouts(project):

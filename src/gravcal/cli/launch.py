@@ -50,6 +50,8 @@ def snakemake_command(cores: int | None, profile: str | None, more: list[str]) -
     command += ["--config", f"{PLANNED_KEY}=.", "--rerun-triggers", "mtime", "--scheduler", "greedy"]
     # Writes are atomic and we hold a lock of our own, so a killed run leaves nothing for Snakemake to guard.
     command += ["--nolock", "--ignore-incomplete"]
+    # The results hold their own recipes, so its records of them would never be read.
+    command += ["--drop-metadata"]
     if profile:
         command += ["--profile", _profile_folder(profile, more)]
     if cores or not profile:

@@ -3,7 +3,7 @@
 import os
 from collections import defaultdict
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gravcal.atomic import remove_partial_files
@@ -91,7 +91,7 @@ def _run(config: Config, options: RunOptions, server: JobServer | None) -> None:
         if stale or options.snakemake:
             command += ["--dry-run"] * options.dry_run
             launch(command, plan.results, stale, lock, bool(options.snakemake), server.address if server else None)
-    if not options.snakemake and stale and (left := stale_jobs(plan)):
+    if not options.snakemake and (left := stale_jobs(replace(plan, jobs=list(stale)))):
         raise GravcalError(
             f"{plan.results / next(iter(left)).outputs[0]}: is still out of date after the run. Run again."
         )

@@ -13,7 +13,7 @@ from gravcal.configuration.config import Config
 from gravcal.pipeline.planning import Plan
 from gravcal.pipeline.satellite_jobs import period_of
 from gravcal.report.wording import day_spans, decimals_for
-from gravcal.store import AXES, open_result
+from gravcal.store import AXES, open_result, stored_attributes
 
 _WITH_WARNINGS = ("ingest", "readouts", "static", "surface", "standard", "trend", "published", "drops", "comparisons")
 
@@ -79,13 +79,14 @@ def summarise(plan: Plan) -> list[str]:
         path = plan.results / job.outputs[0]
         if job.stage not in _WITH_WARNINGS or not path.is_file():
             continue
-        with open_result(path) as result:
-            skipped = [f"Skipped {fault}." for fault in json.loads(result.attrs.get("skipped_files", "[]"))]
-            warnings += [f"{job.owner}: {text}" for text in skipped + json.loads(result.attrs.get("warnings", "[]"))]
-            if job.stage == "trend":
+        attributes = stored_attributes(path)
+        skipped = [f"Skipped {fault}." for fault in json.loads(attributes.get("skipped_files", "[]"))]
+        warnings += [f"{job.owner}: {text}" for text in skipped + json.loads(attributes.get("warnings", "[]"))]
+        if job.stage == "trend":
+            with open_result(path) as result:
                 lines += _calibration(job.owner, result)
-            elif "summary" in result.attrs:
-                lines.append(f"{job.owner}: {result.attrs['summary']}")
+        elif "summary" in attributes:
+            lines.append(f"{job.owner}: {attributes['summary']}")
     lines += map(wrapped, dict.fromkeys([*warnings, *_leftovers(plan)]))
     lines.append(f"Results: {plan.results}")
     if plan.jobs[-1].stage == "report":

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
+from gravcal.errors import GravcalError
+from gravcal.estimation import spool
 from gravcal.estimation.chain import Links, Smoothed, pieces, run_filter
 
 W, X, G, ROWS = 3, 2, 2, 4
@@ -11,7 +13,10 @@ SIZE = W + X + G + 1
 
 
 @pytest.mark.parametrize(("seed", "count"), [(0, 1), (1, 2), (2, 9), (3, 70)])
-def test_the_chain_equals_dense_least_squares(seed, count):
+@pytest.mark.parametrize("on_disk", [False, True])
+def test_the_chain_equals_dense_least_squares(seed, count, on_disk, monkeypatch):
+    if on_disk:
+        monkeypatch.setattr(spool, "_MOST_IN_MEMORY_BYTES", 0)
     random = np.random.default_rng(seed)
     rows, advance = random.standard_normal((count, ROWS, SIZE)), 0.3 * random.standard_normal((count, X, SIZE))
     advance[:, :, W : W + X] = 0.8 * np.eye(X) + 0.05 * random.standard_normal((count, X, X))
@@ -39,6 +44,25 @@ def test_the_chain_equals_dense_least_squares(seed, count):
         np.testing.assert_allclose(smoothed.covariance(piece, asked[piece]), expected, rtol=1e-6, atol=1e-9)
         variance = smoothed.variance(piece, asked[piece])
         np.testing.assert_allclose(variance, np.einsum("kii->ki", expected), rtol=1e-6, atol=1e-9)
+        local = (own @ covariance @ own.transpose(0, 2, 1))[piece, 1:4, 1:4]
+        np.testing.assert_allclose(smoothed.covariance(piece, np.arange(1, 4)), local, rtol=1e-6, atol=1e-9)
+    shared = asked[0] * (np.arange(SIZE) >= W + X)
+    expected = np.diag(shared @ own[0] @ covariance @ (shared @ own[0]).T)
+    np.testing.assert_allclose(smoothed.shared_variance(shared), expected, rtol=1e-6, atol=1e-9)
     summed, (values, spread) = (asked @ own).sum(axis=0), smoothed.summed(lambda piece: asked[piece])
     np.testing.assert_allclose(values, summed @ mean, rtol=1e-7, atol=1e-9)
     np.testing.assert_allclose(spread, summed @ covariance @ summed.T, rtol=1e-6, atol=1e-9)
+
+    # The first shared unknown has a prior of variance 1, which now lies 0.7 higher.
+    equations[-G, -1] -= 0.7
+    moved = np.r_[sm.OLS(-equations[:, -1], equations[:, :-1]).fit().params, 1]
+    found = Smoothed(filtered.with_priors_moved(np.array([-G - 1]), np.array([0.7])))
+    np.testing.assert_allclose(found.mean, own @ moved, rtol=1e-7, atol=1e-9)
+
+
+def test_a_temporary_file_that_cannot_be_written_names_the_cure(monkeypatch):
+    monkeypatch.setattr(spool, "_MOST_IN_MEMORY_BYTES", 0)
+    with open("/dev/full", "wb", buffering=0) as full:
+        monkeypatch.setattr("tempfile.TemporaryFile", lambda: full)
+        with pytest.raises(GravcalError, match=r"No space left.*Set TMPDIR"):
+            spool.Spool(4, 2)[:2] = np.ones((2, 2))

@@ -4,10 +4,11 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy import ndimage
 from scipy.ndimage import convolve1d
 from support.flights import START, at, records
 
-from gravcal.accelerometer.fitting.readout_steps import CLEAR, find_steps
+from gravcal.accelerometer.fitting.readout_steps import CLEAR, _median_of_seven, find_steps
 from gravcal.accelerometer.readouts import readouts
 from gravcal.earth.timescales import SECOND
 
@@ -62,3 +63,8 @@ def test_slower_readouts_show_a_step_to_their_own_spacing():
 def test_a_few_readouts_have_no_steps():
     assert find_steps(raw().isel(time=slice(50)), START, PERIOD_S) == []
     assert all(step.score < CLEAR for step in find_steps(raw().isel(time=slice(130)), START, PERIOD_S))
+
+
+def test_the_sorting_network_gives_scipys_running_median():
+    values = np.random.default_rng(0).integers(0, 9, (2, 9000)).astype(float)
+    np.testing.assert_array_equal(_median_of_seven(values), ndimage.median_filter(values, (1, 7), mode="nearest"))

@@ -1,0 +1,45 @@
+"""Packed variables, as other readers of NetCDF see them."""
+
+import netCDF4
+import numpy as np
+import pytest
+import xarray as xr
+
+from gravcal.store import load_result, variable, write_result
+
+
+def stored(path, values):
+    dataset = xr.Dataset({"acceleration": variable(("axis", "epoch"), values, "acceleration", "m s-2")})
+    write_result(dataset, path, packed=["acceleration"])
+    with netCDF4.Dataset(path) as file:
+        return np.ma.filled(file["acceleration"][:], np.nan), file["acceleration"].dtype
+
+
+@pytest.fixture
+def values():
+    random = np.random.default_rng(0)
+    values = random.uniform(-1, 1, (3, 40_000)) * 10.0 ** random.uniform(-15, -4, (3, 40_000))
+    values[1, 5], values[2] = np.nan, np.nan
+    return values
+
+
+def test_packing_halves_the_space_and_loses_under_three_hundredths_of_a_picometre(tmp_path, values):
+    read, dtype = stored(tmp_path / "packed.nc", values)
+    assert dtype == np.int32
+    np.testing.assert_allclose(read, values, rtol=0, atol=2.9e-14)
+    ours = load_result(tmp_path / "packed.nc")["acceleration"]
+    assert ours.dtype == np.float64
+    np.testing.assert_array_equal(ours, read)
+
+
+@pytest.mark.parametrize("large", [1.23e-4, -1.23e-4, -(2**31 - 1) * 2.0**-44, 9.81, np.inf])
+def test_a_value_too_large_to_pack_is_kept_and_changes_no_other(tmp_path, values, large):
+    packed = stored(tmp_path / "packed.nc", values)[0]
+    values[1, -1] = large
+    read = stored(tmp_path / "whole.nc", values)[0]
+    np.testing.assert_allclose(read, values, rtol=0, atol=2.9e-14)
+    np.testing.assert_array_equal(read[:, :-1], packed[:, :-1])
+
+
+def test_an_empty_month_is_stored(tmp_path):
+    assert stored(tmp_path / "empty.nc", np.zeros((3, 0)))[0].shape == (3, 0)
