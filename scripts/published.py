@@ -6,8 +6,8 @@ from gravcal.pipeline.job import Job, run
 
 def main(job: Job) -> None:
     settings = job.settings(PublishedSettings, "published"), job.settings(TrendSettings)
-    windows = job.read_lazily("windows", *BULKY)
-    job.write(compare_with_published(windows, job.read("trend"), job.arguments["mission"], *settings))
+    windows, (ours,) = job.read_lazily("windows", *BULKY), job.open("trend")
+    job.write(compare_with_published(windows, ours, job.arguments["mission"], *settings))
 
 
 run(main)

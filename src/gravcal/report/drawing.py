@@ -121,7 +121,8 @@ def as_png(figure: Figure) -> bytes:
     for panel in figure.axes:
         for axis in (panel.xaxis, panel.yaxis):
             place = axis.label.get_transform().transform(axis.label.get_position())
-            axis.set_label_coords(*figure.transFigure.inverted().transform(place), transform=figure.transFigure)
+            x, y = figure.transFigure.inverted().transform(place)
+            axis.set_label_coords(x, y, transform=figure.transFigure)
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     data = io.BytesIO()
     image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(data, "PNG")
@@ -134,7 +135,7 @@ def _without_font_layout() -> Iterator[None]:
     time, and matplotlib has no setting to drop them."""
     dropped = getattr(subset.Options, "_drop_tables_default", [])
     count = len(dropped)
-    dropped += _FONT_LAYOUT_TABLES
+    dropped.extend(_FONT_LAYOUT_TABLES)
     try:
         yield
     finally:
