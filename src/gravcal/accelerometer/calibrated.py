@@ -13,6 +13,7 @@ from gravcal.accelerometer.sampling.series import SATELLITE_FRAME, series, statu
 from gravcal.arrays import Floats, Ints, Times
 from gravcal.earth.interpolation import nanoseconds
 from gravcal.earth.timescales import J2000, duration, seconds_since
+from gravcal.errors import GravcalError
 from gravcal.store import between
 
 # The model is evaluated this often and on both sides of each break, and is a straight line in between.
@@ -99,6 +100,8 @@ def calibrated(
     time, raw = wanted["time"].values, wanted["acceleration"].values
     calibration, wander = Calibration.from_trend(_about(trend, time)), trend["bias_wander"].values[:, None]
     value, sigma, flag = np.empty(raw.shape), np.empty(raw.shape, np.float32), _support(time, trend)
+    if np.any(time[1:] < time[:-1]) or len(raw) != 3:
+        raise GravcalError("The readouts must have three axes and be in the order of time, as the readers give them.")
     if len(time):
         nodes, skipped = _nodes(calibration, time), int(np.searchsorted(readouts["time"].values, time[0]))
         course = calibration.course

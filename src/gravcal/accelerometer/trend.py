@@ -15,7 +15,7 @@ from gravcal.accelerometer.longterm.selection import select_windows
 from gravcal.accelerometer.longterm.warnings import trend_warnings
 from gravcal.accelerometer.sampling.series import ACCELERATION, SATELLITE_FRAME
 from gravcal.accelerometer.settings import Priors, TrendSettings
-from gravcal.accelerometer.smoother.fit import disagreement, fit_period, solution_variables
+from gravcal.accelerometer.smoother.fit import disagreement, fit_period, period_means, solution_variables
 from gravcal.accelerometer.smoother.solution import Solution
 from gravcal.arrays import Bools, Floats, Times
 from gravcal.earth.timescales import duration
@@ -176,7 +176,9 @@ def trend(windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors
     selected = select_windows(start, end, windows["confidence_band"].values, breaks)
     if not selected.any():
         raise _nothing_selected(windows)
-    chosen = windows.isel(window=selected)
+    chosen = windows[["start", "end", "parameters", "covariance", "mean_readout", "mean_temperature"]].isel(
+        window=selected
+    )
     reference_k = float(chosen["mean_temperature"].values.mean())
     observations = Observations(
         chosen["window"].values,
@@ -196,10 +198,13 @@ def trend(windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors
 
     if smooths := "equations" in windows:
         solution, alone = fit_period(windows, selected, terms, settings, priors or {})
-        result, variables = _smoothed(solution), solution_variables(solution)
+        variables = {}
         if alone is not solution:
-            variables |= _orbit_only_variables(summary(_smoothed(alone)))
-            variables["reference_disagreement"] = disagreement(solution, alone)
+            variables, own_means = _orbit_only_variables(summary(_smoothed(alone))), period_means(alone)
+            # A long period has no room for the nodes of both.
+            del alone
+            variables["reference_disagreement"] = disagreement(period_means(solution), own_means)
+        result, variables = _smoothed(solution), solution_variables(solution) | variables
     else:
         result, variables = _combined_directly(chosen, observations, terms, settings, priors or {}), {}
     variables = {

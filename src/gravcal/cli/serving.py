@@ -43,7 +43,13 @@ def _started(address: str) -> "subprocess.Popen[bytes]":
 
 @contextmanager
 def job_server() -> Iterator[JobServer | None]:
-    """None where there can be no socket. Leaving waits for the server and its jobs to end."""
+    """Leaving waits for the server and its jobs to end.
+
+    None where there can be no socket, and on systems other than Linux, whose libraries may not survive a fork.
+    """
+    if sys.platform != "linux":
+        yield None
+        return
     with ExitStack() as stack:
         try:
             # Only its owner can reach a socket in this folder.

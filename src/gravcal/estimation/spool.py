@@ -15,10 +15,12 @@ _MOST_IN_MEMORY_BYTES = 90 * 2**20
 class Spool:
     """It is read and written in slices of its first index. Do not change what is read."""
 
-    def __init__(self, *shape: int, dtype: Any = float) -> None:
+    def __init__(self, *shape: int, dtype: Any = float, share: float = 1.0) -> None:
+        """One of many that live at the same time gets only a `share` of the memory."""
         self.shape, self._dtype = shape, np.dtype(dtype)
         self._row_bytes = math.prod(shape[1:]) * self._dtype.itemsize
-        self._array = np.empty(shape, dtype) if shape[0] * self._row_bytes <= _MOST_IN_MEMORY_BYTES else None
+        is_small = shape[0] * self._row_bytes <= share * _MOST_IN_MEMORY_BYTES
+        self._array = np.empty(shape, dtype) if is_small else None
         if self._array is None:
             # Not a memory map, whose pages would count as the job's own.
             self._file = tempfile.TemporaryFile()  # noqa: SIM115

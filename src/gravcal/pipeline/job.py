@@ -4,7 +4,7 @@ import json
 import sys
 import time
 import traceback
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -22,6 +22,8 @@ from gravcal.store import between, joined, open_result, stored_attributes, write
 T = TypeVar("T")
 # What holds for a result holds for all that is made from it.
 _INHERITED = ("attitude", "gravity_field", "gravity_field_fault")
+# Each holds 3 MB, and a long period has hundreds. xarray opens them again as needed.
+_MOST_OPEN_FILES = 20
 
 
 class Job:
@@ -56,14 +58,16 @@ class Job:
             self.require_planned(role, name, stored)
         return list(found.values())
 
+    def _opened(self, role: str) -> Iterator[xr.Dataset]:
+        for name in self.order["needs"][role]:
+            dataset = open_result(self.results / name)
+            self.require_planned(role, name, dataset.attrs)
+            self._inherited |= {key: value for key, value in dataset.attrs.items() if key in _INHERITED}
+            yield dataset
+
     def open(self, role: str) -> list[xr.Dataset]:
         """The files of a role, whole and lazily."""
-        datasets = []
-        for name in self.order["needs"][role]:
-            datasets.append(open_result(self.results / name))
-            self.require_planned(role, name, datasets[-1].attrs)
-            self._inherited |= {key: value for key, value in datasets[-1].attrs.items() if key in _INHERITED}
-        return datasets
+        return list(self._opened(role))
 
     def read(self, role: str, *names: str) -> xr.Dataset:
         """A stage's results over the job's span and this role's margins, with all variables or only those named."""
@@ -75,7 +79,7 @@ class Job:
     def read_lazily(self, role: str, *lazy: str) -> xr.Dataset:
         """As `read` for the whole period, but these variables are dask arrays with a chunk for each month."""
         parts = []
-        for part in self.open(role):
+        for part in self._opened(role):
             chunked = {name: part.variables[name].chunk() for name in lazy if name in part}
             parts.append(part.drop_vars(chunked).load().assign(chunked))
         return joined(parts)
@@ -112,7 +116,8 @@ def run(stage: Callable[[Job], None]) -> None:
     job, started = Job(Path(sys.argv[1])), time.monotonic()
     name, failure = job.order["outputs"][0], ""
     try:
-        stage(job)
+        with xr.set_options(file_cache_maxsize=_MOST_OPEN_FILES):
+            stage(job)
         log = f"{name}: {Usage.since(started)}"
     except GravcalError as error:
         log = failure = str(error)

@@ -13,8 +13,8 @@ from gravcal.accelerometer.sampling.series import ACCELERATION
 from gravcal.earth.timescales import SECOND
 from gravcal.store import variable
 
-BULKY = ("equations", "equation_misfit", "slow_parts", "reference_regressors", "reference_forces")
-"""The long-term fit reads these a piece at a time, so they may be lazy."""
+BULKY = ("ar_coefficients", "equations", "equation_misfit", "slow_parts", "reference_regressors", "reference_forces")
+"""The long-term fit reads these a piece at a time or not at all, so they may be lazy."""
 
 
 def _stacked(records: Sequence[Any], name: str, *shape: int) -> np.ndarray:

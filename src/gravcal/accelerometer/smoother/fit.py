@@ -33,7 +33,7 @@ def fit_period(
     return Solution(*search(replace(alone.system, guess=guess, with_model=True)), terms), alone
 
 
-def _period_means(solution: Solution) -> Floats:
+def period_means(solution: Solution) -> Floats:
     """(2, quantity, axis): values and variances of the mean calibrated acceleration, and of the mean scale."""
     calibration, readout = solution.calibration, solution.system.reference_readout / NANO
     bias, scale, _ = calibration.terms.rows(solution.system.timeline.of_centres()).mean(axis=1)
@@ -42,9 +42,12 @@ def _period_means(solution: Solution) -> Floats:
     return np.array([np.sum(rows * calibration.coefficients, axis=2), variance])
 
 
-def disagreement(solution: Solution, alone: Solution) -> xr.Variable:
-    """One solution has all the other's data, so their difference has the difference of their variances."""
-    (value, variance), (own_value, own_variance) = _period_means(solution), _period_means(alone)
+def disagreement(means: Floats, own_means: Floats) -> xr.Variable:
+    """Of the `period_means` of a solution and of the orbit's own.
+
+    One has all the other's data, so their difference has the difference of their variances.
+    """
+    (value, variance), (own_value, own_variance) = means, own_means
     # Each has estimated its own roughness, so they differ a little even where the model adds nothing.
     spread = np.sqrt(np.maximum(own_variance - variance, np.maximum(own_variance / 4, 1e-40)))
     sigmas = np.where(own_variance > 0, (own_value - value) / spread, 0 * value)

@@ -22,7 +22,7 @@ LEVELS, TURNING = columns.column(columns.LEVEL, np.arange(3)), slice(columns.SHI
 """Among a window's unknowns: the three means, and the offsets that turn with the orbit."""
 _SAME_TIME = duration(30.0)
 _JITTER_RAD, _STEADY_WINDOWS = 1e-3, 101
-_LINKS_READ_AT_A_TIME = 512
+_LINKS_READ_AT_A_TIME = 256
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class Timeline:
         if (key := (name, str(fill))) not in self._by_link:
             # A few months at a time, as a long period's equations may be lazy and too large to hold.
             stored = self.windows.variables[name]
-            self._by_link[key] = spool = Spool(len(self), *stored.shape[:-1], dtype=stored.dtype)
+            self._by_link[key] = spool = Spool(len(self), *stored.shape[:-1], dtype=stored.dtype, share=1 / 6)
             for first in range(0, len(self), _LINKS_READ_AT_A_TIME):
                 index = self.window[first : first + _LINKS_READ_AT_A_TIME]
                 low = index[index >= 0].min(initial=stored.shape[-1] - 1)
