@@ -56,13 +56,13 @@ def simulate(letter: str, days: int, folder: Path) -> None:
         write_mission(scenario(letter, days), folder / letter)
 
 
-def pyharm_seconds_an_epoch(orbit_file: Path) -> float:
+def pyharm_seconds_an_epoch(orbit_file: Path, count: int) -> float:
     orbit = read_orbit(orbit_file)
     positions = orbit["position"].values.T[orbit["valid"].values]
-    call = pyharm_call(read_gravity_field(builtin_path("eigen-6s"), 180), np.tile(positions, (3, 1)))[0]
+    call = pyharm_call(read_gravity_field(builtin_path("eigen-6s"), 180), np.resize(positions, (count, 3)))[0]
     started = time.process_time()
     call()
-    return (time.process_time() - started) / (3 * len(positions))
+    return (time.process_time() - started) / count
 
 
 @dataclass(frozen=True)
@@ -81,8 +81,12 @@ class Version:
     cores: int
 
     def _gauge(self) -> float:
+        files = sorted(self.data.glob("A/orbit/*"))
         with ProcessPoolExecutor(self.cores) as pool:
-            return float(np.mean([*pool.map(pyharm_seconds_an_epoch, [min(self.data.glob("A/orbit/*"))] * self.cores)]))
+            timings = [
+                pool.submit(pyharm_seconds_an_epoch, files[0], min(200 * len(files), 25_000)) for _ in range(self.cores)
+            ]
+        return float(np.mean([timing.result() for timing in timings]))
 
     def timed(self, *arguments: object, **environment: str) -> Timing:
         command = [sys.executable, "-P", "-m", "gravcal", *map(str, arguments), "--cores", str(self.cores)]
