@@ -9,9 +9,7 @@ def main(job: Job) -> None:
     settings = job.settings(ForceSettings)
     if of_this_month := job.arguments["files"].get("aod1b", {}).get("paths"):
         settings = settings.model_copy(update={"aod1b": list(map(Path, of_this_month))})
-    forces = background(job.read("ingest"), settings)
-    # Only their sum goes on into the standard.
-    job.write(forces, packed=[str(name) for name in forces if name != "acceleration"])
+    job.write(background(job.read("ingest"), settings))
 
 
 run(main)

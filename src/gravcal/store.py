@@ -123,6 +123,10 @@ def open_result(path: str | Path, chunks: Any = None) -> xr.Dataset:
         raise InputError(path, "was not written by gravcal", "Give a file from the results folder.")
     if int(version) > FORMAT_VERSION:
         raise InputError(path, f"has format version {version}, newer than this gravcal", "Upgrade gravcal.")
+    for values in dataset.variables.values():
+        # Saved again in another unit, packed values would overflow.
+        if "scale_factor" in values.encoding:
+            values.encoding = {}
     return dataset
 
 

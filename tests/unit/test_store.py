@@ -23,7 +23,7 @@ def values():
     return values
 
 
-def test_packing_halves_the_space_and_loses_under_three_hundredths_of_a_picometre(tmp_path, values):
+def test_packing_halves_the_space_and_loses_at_most_half_a_step(tmp_path, values):
     read, dtype = stored(tmp_path / "packed.nc", values)
     assert dtype == np.int32
     np.testing.assert_allclose(read, values, rtol=0, atol=2.9e-14)
@@ -39,6 +39,14 @@ def test_a_value_too_large_to_pack_is_kept_and_changes_no_other(tmp_path, values
     read = stored(tmp_path / "whole.nc", values)[0]
     np.testing.assert_allclose(read, values, rtol=0, atol=2.9e-14)
     np.testing.assert_array_equal(read[:, :-1], packed[:, :-1])
+
+
+def test_a_packed_result_can_be_saved_in_another_unit(tmp_path, values):
+    stored(tmp_path / "packed.nc", values)
+    result = load_result(tmp_path / "packed.nc")
+    result["acceleration"] *= 1e9
+    result.to_netcdf(tmp_path / "nano.nc")
+    np.testing.assert_allclose(xr.load_dataset(tmp_path / "nano.nc")["acceleration"], 1e9 * values, rtol=0, atol=3e-5)
 
 
 def test_an_empty_month_is_stored(tmp_path):
