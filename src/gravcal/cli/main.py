@@ -109,9 +109,16 @@ def run(
     dry_run: Annotated[bool, typer.Option("--dry-run", "-n", help="Only say what would run, and why.")] = False,
 ) -> None:
     """Compute every result that is missing or out of date."""
-    from gravcal.cli.run import RunOptions, run_config
+    from gravcal.cli.serving import job_server
 
-    run_config(config, RunOptions(until, force or [], cores, profile, dry_run, snakemake or []))
+    # A profile or Snakemake's own options may send jobs elsewhere, or give them threads. They then start alone.
+    with job_server(wanted=not (dry_run or profile or snakemake)) as server:
+        if server and not until:
+            # Whatever the plan turns out to be, it ends with these.
+            server.prepare(["report_parts"])
+        from gravcal.cli.run import RunOptions, run_config
+
+        run_config(config, RunOptions(until, force or [], cores, profile, dry_run, snakemake or []), server)
 
 
 @app.command()

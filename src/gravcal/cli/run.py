@@ -1,16 +1,14 @@
 """`gravcal run`: plan, explain, hand over to Snakemake, and sum up."""
 
-import os
 from collections import defaultdict
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gravcal.atomic import remove_partial_files
 from gravcal.cli.launch import launch, snakemake_command
-from gravcal.cli.serving import JobServer, job_server
+from gravcal.cli.serving import JobServer
 from gravcal.cli.summary import days_without_data, summarise
-from gravcal.configuration.config import Config, load_config
+from gravcal.configuration.config import load_config
 from gravcal.errors import GravcalError
 from gravcal.pipeline.lock import locked
 from gravcal.pipeline.orders import issue_orders
@@ -29,11 +27,6 @@ class RunOptions:
     dry_run: bool = False
     snakemake: list[str] = field(default_factory=list)
 
-    @property
-    def is_plain(self) -> bool:
-        """A profile or Snakemake's own options may send jobs elsewhere, or give them threads. They then start alone."""
-        return not (self.dry_run or self.profile or self.snakemake or os.environ.get("SNAKEMAKE_PROFILE"))
-
 
 def explanation(plan: Plan, stale: dict[PlannedJob, str]) -> list[str]:
     """One line for the jobs of a stage that run for the same reason."""
@@ -44,11 +37,8 @@ def explanation(plan: Plan, stale: dict[PlannedJob, str]) -> list[str]:
         groups[job.stage, owner, reason] += [path.stem] if job.days or is_part else []
     lines = []
     for (stage, owner, reason), months in groups.items():
-        when = (
-            ", ".join(months)
-            if len(months) <= 3 or stage == REPORT_PARTS.name
-            else f"{len(months)} months, {months[0]} to {months[-1]}"
-        )
+        is_listed = len(months) <= 3 or stage == REPORT_PARTS.name
+        when = ", ".join(months) if is_listed else f"{len(months)} months, {months[0]} to {months[-1]}"
         subject = " ".join(filter(None, [owner, when]))
         lines.append(f"  {stage:<11} {subject}{': ' if subject else ''}{reason}")
     current = len(plan.jobs) - len(stale)
@@ -56,13 +46,7 @@ def explanation(plan: Plan, stale: dict[PlannedJob, str]) -> list[str]:
 
 
 def run_config(path: Path, options: RunOptions, server: JobServer | None = None) -> None:
-    """Without `server`, a plain run starts one of its own."""
     config = load_config(path)
-    with job_server() if options.is_plain and not server else nullcontext(server) as serving:
-        _run(config, options, serving)
-
-
-def _run(config: Config, options: RunOptions, server: JobServer | None) -> None:
     forced = {stage for name in options.force for stage in stages_named(name)}
     command = snakemake_command(options.cores, options.profile, options.snakemake)
     dry_run = options.dry_run or bool({"-n", "--dry-run", "--dryrun"} & set(options.snakemake))

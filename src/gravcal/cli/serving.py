@@ -20,6 +20,7 @@ class JobServer:
     process: "subprocess.Popen[bytes]"
 
     def prepare(self, stages: Sequence[str]) -> None:
+        """In this order, and before any that were named earlier."""
         assert self.process.stdin is not None
         # Should it have gone, the jobs will start alone.
         with suppress(OSError):
@@ -42,12 +43,13 @@ def _started(address: str) -> "subprocess.Popen[bytes]":
 
 
 @contextmanager
-def job_server() -> Iterator[JobServer | None]:
+def job_server(wanted: bool = True) -> Iterator[JobServer | None]:
     """Leaving waits for the server and its jobs to end.
 
-    None where there can be no socket, and on systems other than Linux, whose libraries may not survive a fork.
+    None where there can be no socket, under a default profile, and on systems other than Linux, whose libraries may
+    not survive a fork.
     """
-    if sys.platform != "linux":
+    if not wanted or sys.platform != "linux" or os.environ.get("SNAKEMAKE_PROFILE"):
         yield None
         return
     with ExitStack() as stack:

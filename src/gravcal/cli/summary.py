@@ -6,14 +6,13 @@ import sys
 import textwrap
 from collections.abc import Iterator
 
+import netCDF4
 import numpy as np
-import xarray as xr
 
 from gravcal.configuration.config import Config
 from gravcal.pipeline.planning import Plan
 from gravcal.pipeline.satellite_jobs import period_of
 from gravcal.report.wording import day_spans, decimals_for
-from gravcal.store import AXES, open_result, stored_attributes
 
 _WITH_WARNINGS = ("ingest", "readouts", "static", "surface", "standard", "trend", "published", "drops", "comparisons")
 
@@ -36,31 +35,27 @@ def wrapped(text: str) -> str:
     return textwrap.fill(text, width, initial_indent="  ! ", subsequent_indent="    ", break_on_hyphens=False)
 
 
-def _calibration(name: str, trend: xr.Dataset) -> Iterator[str]:
-    accepted, selected = int((trend["status"] == 0).sum()), int(trend["selected"].sum())
-    method, count = trend.attrs["method"], trend.sizes["window"]
+def _calibration(name: str, trend: netCDF4.Dataset) -> Iterator[str]:
+    accepted, selected = int((trend["status"][:] == 0).sum()), int(trend["selected"][:].sum())
+    method, count = trend.method, len(trend.dimensions["window"])
     yield f"{name}: {method} method, {accepted} of {count} windows accepted, {selected} combined"
-    scale, scale_sigma = trend["scale"].values, trend["scale_sigma"].values
-    bias, bias_sigma, sigma = (
-        1e9 * trend[name].values for name in ("mean_bias", "mean_bias_sigma", "calibrated_sigma")
-    )
+    scale, scale_sigma = trend["scale"][:], trend["scale_sigma"][:]
+    bias, bias_sigma, sigma = (1e9 * trend[name][:] for name in ("mean_bias", "mean_bias_sigma", "calibrated_sigma"))
     of_scale, of_bias, of_sigma = map(decimals_for, (scale_sigma, bias_sigma, sigma))
     for k in np.flatnonzero(np.isfinite(scale)):
         yield (
-            f"  {AXES[k]}  scale {scale[k]:{of_scale}} ± {scale_sigma[k]:{of_scale}}   "
+            f"  {trend['axis_name'][k]}  scale {scale[k]:{of_scale}} ± {scale_sigma[k]:{of_scale}}   "
             f"mean bias {bias[k]:10{of_bias}} ± {bias_sigma[k]:6{of_bias}} nm/s²   "
             f"calibrated to ± {sigma[k]:{of_sigma}} nm/s²"
         )
-    if "orbit_only_scale" in trend:
-        (radial, cross), (up_sigma, cross_sigma) = (
-            1e3 * trend[f"orbit_offset{end}"].values[:2] for end in ("", "_sigma")
-        )
+    if "orbit_only_scale" in trend.variables:
+        (radial, cross), (up_sigma, cross_sigma) = (1e3 * trend[f"orbit_offset{end}"][:2] for end in ("", "_sigma"))
         yield (
             f"  y and z rest on the modelled forces, by which the orbit lies {radial:.1f} ± {up_sigma:.1f} mm high and "
             f"{cross:.1f} ± {cross_sigma:.1f} mm aside"
         )
-    if "temperature_delay" in trend:
-        delay, delay_sigma = (float(trend[f"temperature_delay{end}"]) / 60 for end in ("", "_sigma"))
+    if "temperature_delay" in trend.variables:
+        delay, delay_sigma = (float(trend[f"temperature_delay{end}"][...]) / 60 for end in ("", "_sigma"))
         yield f"  the bias follows the temperature after {delay:.1f} ± {delay_sigma:.1f} minutes"
 
 
@@ -79,14 +74,15 @@ def summarise(plan: Plan) -> list[str]:
         path = plan.results / job.outputs[0]
         if job.stage not in _WITH_WARNINGS or not path.is_file():
             continue
-        attributes = stored_attributes(path)
-        skipped = [f"Skipped {fault}." for fault in json.loads(attributes.get("skipped_files", "[]"))]
-        warnings += [f"{job.owner}: {text}" for text in skipped + json.loads(attributes.get("warnings", "[]"))]
-        if job.stage == "trend":
-            with open_result(path) as result:
+        # Not through xarray, whose import would be a third of a run with nothing to do.
+        with netCDF4.Dataset(path) as result:
+            result.set_auto_mask(False)
+            skipped = [f"Skipped {fault}." for fault in json.loads(getattr(result, "skipped_files", "[]"))]
+            warnings += [f"{job.owner}: {text}" for text in skipped + json.loads(getattr(result, "warnings", "[]"))]
+            if job.stage == "trend":
                 lines += _calibration(job.owner, result)
-        elif "summary" in attributes:
-            lines.append(f"{job.owner}: {attributes['summary']}")
+            elif "summary" in result.ncattrs():
+                lines.append(f"{job.owner}: {result.summary}")
     lines += map(wrapped, dict.fromkeys([*warnings, *_leftovers(plan)]))
     lines.append(f"Results: {plan.results}")
     if plan.jobs[-1].stage == "report":

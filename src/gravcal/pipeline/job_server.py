@@ -92,7 +92,7 @@ def serve(listener: socket.socket) -> None:
         if sys.stdin in ready:
             if not (stages := os.read(sys.stdin.fileno(), _LONGEST_REQUEST).decode().split()):
                 break
-            waiting |= {stage: _preparations(stage) for stage in stages if stage not in waiting}
+            waiting = {stage: _preparations(stage) for stage in stages} | waiting
             continue
         if not ready:
             prepare(next(iter(waiting)))

@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from fontTools import subset
-from matplotlib import dates
+from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -98,7 +98,13 @@ def mark_empty(panel: Axes) -> None:
 def date_axis(panel: Axes, start: np.datetime64, end: np.datetime64, most_ticks: int = 7) -> None:
     locator = dates.AutoDateLocator(minticks=most_ticks // 3, maxticks=most_ticks)
     panel.set(xlim=(start, end), xlabel="GPS time")
-    panel.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator, **_DATE_FORMATS))
+    concise = dates.ConciseDateFormatter(locator, **_DATE_FORMATS)
+    panel.xaxis.set(major_locator=locator, major_formatter=concise)
+    # Found once: drawing a figure asks each panel for its ticks a dozen times.
+    ticks = locator()
+    labels = ticker.FixedFormatter(concise.format_ticks(ticks))
+    labels.set_offset_string(concise.get_offset())
+    panel.xaxis.set(major_locator=ticker.FixedLocator(ticks), major_formatter=labels)
 
 
 def add_legend(figure: Figure) -> None:
