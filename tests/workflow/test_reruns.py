@@ -111,6 +111,11 @@ def test_a_new_trend_redraws_only_the_parts_that_show_it_and_gives_the_page_of_a
         name = path.relative_to(tmp_path / "whole")
         assert path.read_bytes() == (project.results / "report" / name).read_bytes(), name
 
+    project.set(trend={})
+    assert stages(project.rerun(until=())) == {"trend", "calibrated", "density"}
+    assert "report_parts" not in project.printed
+    assert (project.results / "report/index.html").read_bytes() == (demo / "results/report/index.html").read_bytes()
+
 
 def test_a_changed_orbit_with_an_older_time_reruns_all_but_the_readouts(project):
     (orbit,) = project.folder.glob("data/orbit/*")

@@ -87,4 +87,8 @@ def stale_jobs(plan: Plan, forced: Collection[str] = ()) -> dict[PlannedJob, str
             reasons[job] = "forced" if job.stage in forced else "it follows a forced stage"
         elif (reason := _reason(plan.results, job)) and not is_shelved(plan.results, job.fingerprint):
             reasons[job] = reason
+    # A page that is current or shelved needs none of its parts. Snakemake wants their files all the same.
+    page = next((job for job in plan.jobs if "parts" in job.needs and job not in reasons), None)
+    if page and all((plan.results / part.outputs[0]).is_file() for part in page.needs["parts"]):
+        reasons = {job: reason for job, reason in reasons.items() if job not in page.needs["parts"]}
     return reasons
