@@ -47,7 +47,7 @@ rule derivative:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=500,
+        mem_mb=600,
         runtime=5,
     params:
         stage="derivative",
@@ -123,7 +123,7 @@ rule standard:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=600,
+        mem_mb=800,
         runtime=5,
     params:
         stage="standard",
@@ -142,8 +142,8 @@ rule windows:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1500,
-        runtime=15,
+        mem_mb=1200,
+        runtime=10,
     params:
         stage="windows",
     shell:
@@ -161,8 +161,8 @@ rule trend:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=1500,
+        runtime=60,
     params:
         stage="trend",
     shell:
@@ -180,7 +180,7 @@ rule calibrated:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=800,
+        mem_mb=1000,
         runtime=5,
     params:
         stage="calibrated",
@@ -199,7 +199,7 @@ rule density:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1000,
+        mem_mb=1200,
         runtime=5,
     params:
         stage="density",
@@ -237,8 +237,8 @@ rule published:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=2000,
-        runtime=20,
+        mem_mb=1500,
+        runtime=60,
     params:
         stage="published",
     shell:

@@ -9,7 +9,7 @@ rule report_parts:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1000,
+        mem_mb=1500,
         runtime=10,
     params:
         stage="report_parts",

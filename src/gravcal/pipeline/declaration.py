@@ -62,8 +62,8 @@ class Stage:
     uses_dask: bool = False
     warm_up: str | None = None
     """The function of `warming.py` that a job server calls before the stage's first job."""
-    start_s: float = 1.0
-    seconds_a_day: float = 0.02
+    start_s: float = 0.15
+    seconds_a_day: float = 0.007
     """With `start_s`, the measured cost of a job. Only the ratios matter: they give the time left."""
 
     @property

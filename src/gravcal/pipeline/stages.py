@@ -111,7 +111,7 @@ SATELLITE_STAGES = (
             "mission": case.mission,
             "attitude": "nadir" if case.satellite.points_to_nadir else "files",
         },
-        seconds_a_day=0.03,
+        seconds_a_day=0.025,
     ),
     SatelliteStage(
         name="readouts",
@@ -137,7 +137,7 @@ SATELLITE_STAGES = (
         set_by=lambda case: {"forces": WithInputFiles(case.config.forces, ["aod1b"])},
         group="forces",
         warm_up="forces",
-        seconds_a_day=0.08,
+        seconds_a_day=0.06,
     ),
     SatelliteStage(
         name="static",
@@ -147,7 +147,7 @@ SATELLITE_STAGES = (
         files=lambda case: case.monthly_files(),
         set_by=_gravity_settings,
         group="forces",
-        seconds_a_day=0.06,
+        seconds_a_day=0.045,
     ),
     SatelliteStage(
         name="surface",
@@ -181,7 +181,7 @@ SATELLITE_STAGES = (
         margin_s=_window_margin_s(DAY_MARGIN_S),
         set_by=lambda case: {"calibration": case.config.calibration, "prior": case.satellite.prior},
         warm_up="windows",
-        seconds_a_day=0.45,
+        seconds_a_day=0.25,
     ),
     SatelliteStage(
         name="trend",
@@ -190,6 +190,7 @@ SATELLITE_STAGES = (
         reads=[Read("windows")],
         set_by=_trend_settings,
         uses_dask=True,
+        start_s=5.0,
     ),
     SatelliteStage(
         name="calibrated",
@@ -197,7 +198,7 @@ SATELLITE_STAGES = (
         writes=[_FITTED + "/calibrated/{month}.nc"],
         reads=[*_readouts_or_surface(lambda case: READOUT_MARGIN_S * bool(case.satellite.temperature)), Read("trend")],
         warm_up="calibrated",
-        seconds_a_day=0.04,
+        seconds_a_day=0.01,
     ),
     SatelliteStage(
         name="density",
@@ -283,6 +284,7 @@ REPORT_PARTS = Stage(
     group="report",
     uses_dask=True,
     warm_up="figures",
+    start_s=1.5,
 )
 REPORT = Stage(
     name="report",
