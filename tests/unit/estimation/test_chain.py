@@ -45,7 +45,11 @@ def test_the_chain_equals_dense_least_squares(seed, count, on_disk, monkeypatch)
         variance = smoothed.variance(piece, asked[piece])
         np.testing.assert_allclose(variance, np.einsum("kii->ki", expected), rtol=1e-6, atol=1e-9)
         local = (own @ covariance @ own.transpose(0, 2, 1))[piece, 1:4, 1:4]
-        np.testing.assert_allclose(smoothed.covariance(piece, np.arange(1, 4)), local, rtol=1e-6, atol=1e-9)
+        # As correlations, since the variances here differ by eight orders.
+        size = np.sqrt(np.einsum("kii,kjj->kij", local, local))
+        np.testing.assert_allclose(
+            smoothed.covariance(piece, np.arange(1, 4)) / size, local / size, rtol=1e-6, atol=1e-9
+        )
     shared = asked[0] * (np.arange(SIZE) >= W + X)
     expected = np.diag(shared @ own[0] @ covariance @ (shared @ own[0]).T)
     np.testing.assert_allclose(smoothed.shared_variance(shared), expected, rtol=1e-6, atol=1e-9)
