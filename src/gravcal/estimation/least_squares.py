@@ -62,7 +62,7 @@ def triangle_of(*parts: Floats) -> Floats:
     """R of the QR decomposition of the parts, one below the other. They need not have full rank."""
     stacked = np.empty((sum(map(len, parts)), parts[0].shape[1]), order="F")
     np.concatenate(parts, out=stacked)
-    # For few columns, the recursive routine is twice as fast as dgeqrf.
+    # For few columns, the recursive routine is 1.4 times as fast as dgeqrf.
     return np.triu(
         linalg.lapack.dgeqrt(min(_QR_BLOCK, *stacked.shape), stacked, overwrite_a=True)[0][: stacked.shape[1]]
     )

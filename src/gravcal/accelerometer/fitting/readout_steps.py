@@ -51,7 +51,7 @@ def _shifted(values: Floats, count: int) -> Floats:
 
 
 def _median(values: Floats) -> Floats:
-    """Of each short row. np.median spends ten times as long on its checks."""
+    """Of each short row. np.median takes six times as long, mostly for its checks."""
     ordered, count = np.sort(values), values.shape[1]
     return (ordered[:, count // 2] + ordered[:, (count - 1) // 2]) / 2 if count else np.full(len(values), np.nan)
 
@@ -66,7 +66,7 @@ def _neighbours(values: Floats, length: int) -> list[Floats]:
 
 
 def _median_of_seven(values: Floats) -> Floats:
-    """As `_medians`, by a sorting network, which is three times as fast at the readouts' own rate."""
+    """As `_medians`, by a sorting network, which is twice as fast at the readouts' own rate."""
     medians = np.empty(values.shape)
     near = _neighbours(values, 7)
     for first in range(0, values.shape[1], _SORTED_AT_A_TIME):
