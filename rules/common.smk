@@ -12,18 +12,20 @@ ENVIRONMENT = None if workflow.deployment_settings.deployment_method else str(wo
 # In a rule's command or params these paths would make Snakemake rerun every job after an install in another place.
 os.environ.update(GRAVCAL_PYTHON=sys.executable, GRAVCAL_SCRIPTS=str(workflow_folder() / "scripts"))
 
-# Under its default limit of 100 jobs a second, Snakemake adds a timer at each finished job, which then makes it plan anew
-# every second. After a few hundred jobs that takes a whole core. No run comes near that limit.
-_limit = getattr(workflow.scheduling_settings, "max_jobs_per_timespan", None)
-if _limit and (_limit.max_jobs, _limit.timespan) == (100, 1) and workflow.modifier.is_main_snakefile():
-    workflow.scheduling_settings.max_jobs_per_timespan = None
-
 COMMAND = " ".join(
     [
         *(f"{key}={value}" for key, value in (JOB_ENVIRONMENT | dict.fromkeys(THREAD_KEYS, "{threads}")).items()),
         '"$GRAVCAL_PYTHON" -P -m gravcal.pipeline.startup "$GRAVCAL_SCRIPTS"/{params.stage}.py {input.order:q}',
     ]
 )
+
+
+onstart:
+    # Under its default limit of 100 jobs a second, Snakemake adds a timer at each finished job, which then makes it plan
+    # anew every second. No run comes near that limit.
+    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
 
 
 wildcard_constraints:

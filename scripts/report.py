@@ -5,9 +5,8 @@ from gravcal.report.page import write_page
 
 
 def main(job: Job) -> None:
-    contents = Contents(job.results, list(job.order["needs"]["results"]), **job.arguments["settings"])
-    for name, attributes in contents.attributes.items():
-        job.require_planned("results", name, attributes)
+    known = job.checked("results")
+    contents = Contents(job.results, list(known), **job.arguments["settings"], known_attributes=known)
     parts = {tuple(part["recipe"]["part"]): part for part in job.read_json("parts")}
     with shelving(job.results, job.order["fingerprint"]) as folder:
         write_page(contents, parts, folder, job.provenance())

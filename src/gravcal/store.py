@@ -105,7 +105,7 @@ def _encoded(name: Any, source: xr.Variable) -> xr.Variable:
     return result
 
 
-def _not_whole(path: str | Path) -> InputError:
+def not_whole(path: str | Path) -> InputError:
     return InputError(path, "is missing or is not a whole NetCDF file", "Run gravcal again to make it.")
 
 
@@ -117,7 +117,7 @@ def open_result(path: str | Path, chunks: Any = None) -> xr.Dataset:
             path, engine=NetCDF4BackendEntrypoint, chunks=chunks, decode_timedelta=False, cache=False
         )
     except (OSError, ValueError) as error:
-        raise _not_whole(path) from error
+        raise not_whole(path) from error
     version = dataset.attrs.get("format_version")
     if version is None:
         raise InputError(path, "was not written by gravcal", "Give a file from the results folder.")
@@ -136,7 +136,7 @@ def stored_attributes(path: Path) -> dict[str, Any]:
         with netCDF4.Dataset(path) as file:
             return {name: file.getncattr(name) for name in file.ncattrs()}
     except OSError as error:
-        raise _not_whole(path) from error
+        raise not_whole(path) from error
 
 
 def load_result(path: str | Path) -> xr.Dataset:

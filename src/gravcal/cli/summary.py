@@ -10,6 +10,7 @@ import netCDF4
 import numpy as np
 
 from gravcal.configuration.config import Config
+from gravcal.pipeline.attributes import attributes_of
 from gravcal.pipeline.planning import Plan
 from gravcal.pipeline.satellite_jobs import period_of
 from gravcal.report.wording import day_spans, decimals_for
@@ -74,15 +75,16 @@ def summarise(plan: Plan) -> list[str]:
         path = plan.results / job.outputs[0]
         if job.stage not in _WITH_WARNINGS or not path.is_file():
             continue
-        # Not through xarray, whose import would be a third of a run with nothing to do.
-        with netCDF4.Dataset(path) as result:
-            result.set_auto_mask(False)
-            skipped = [f"Skipped {fault}." for fault in json.loads(getattr(result, "skipped_files", "[]"))]
-            warnings += [f"{job.owner}: {text}" for text in skipped + json.loads(getattr(result, "warnings", "[]"))]
-            if job.stage == "trend":
-                lines += _calibration(job.owner, result)
-            elif "summary" in result.ncattrs():
-                lines.append(f"{job.owner}: {result.summary}")
+        attributes = attributes_of(plan.results, job.outputs[0])
+        skipped = [f"Skipped {fault}." for fault in json.loads(attributes.get("skipped_files", "[]"))]
+        warnings += [f"{job.owner}: {text}" for text in skipped + json.loads(attributes.get("warnings", "[]"))]
+        if job.stage == "trend":
+            # Not through xarray, whose import would be a third of a run with nothing to do.
+            with netCDF4.Dataset(path) as trend:
+                trend.set_auto_mask(False)
+                lines += _calibration(job.owner, trend)
+        elif "summary" in attributes:
+            lines.append(f"{job.owner}: {attributes['summary']}")
     lines += map(wrapped, dict.fromkeys([*warnings, *_leftovers(plan)]))
     lines.append(f"Results: {plan.results}")
     if plan.jobs[-1].stage == "report":

@@ -9,12 +9,20 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import extending
 from numba.core import cgutils, types
 from numba.extending import models, register_model
 
+from gravcal.arrays import Floats
+from gravcal.compiling.compiled import compiled, inlined
+
 STRIP = 8
+
+# The callers own all memory, so the kernels need no reference counts.
+kernel = compiled(error_model="numpy", _nrt=False)
+part = inlined(error_model="numpy", _nrt=False)
 
 # Callers leave out an intrinsic's first argument, which numba's annotations do not say.
 intrinsic: Any = extending.intrinsic
@@ -23,6 +31,18 @@ Matrix: TypeAlias = Any
 _DOUBLE, _INDEX, _LANE = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
 _VECTOR = ir.VectorType(_DOUBLE, STRIP)
 _ADDRESS_AND_STEPS = ir.LiteralStructType([_DOUBLE.as_pointer(), _INDEX, _INDEX])
+
+
+def padded(count: int) -> int:
+    return -(-count // STRIP) * STRIP
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """Vectors that straddle cache lines take twice as long."""
+    size = int(np.prod(shape))
+    spare = np.zeros(size + 8)
+    first = -spare.ctypes.data % 64 // 8
+    return spare[first : first + size].reshape(shape)
 
 
 class _Matrix(types.Type):

@@ -15,10 +15,11 @@ from scipy import linalg
 from scipy.linalg import lapack
 
 from gravcal.arrays import Floats, Ints
+from gravcal.estimation.chain_kernel import filter_links
 from gravcal.estimation.least_squares import triangle_of
 from gravcal.estimation.spool import Spool
 
-_LINKS_AT_A_TIME, _QR_BLOCK = 64, 8
+_LINKS_AT_A_TIME = 64
 
 
 class Links(NamedTuple):
@@ -68,24 +69,9 @@ def run_filter(
         inverse = np.linalg.inv(advance[:, :, w:local])
         back = -inverse @ advance
         back[:, :, w:local] = inverse
-        moved = rows[:, :, w:local] @ back
-        moved[:, :, :w] += rows[:, :, :w]
-        moved[:, :, local:] += rows[:, :, local:]
-        # What is known of w and of g is triangular already, and dtpqrt folds the other rows into it. It works in place
-        # on matrices that are stored by columns.
-        triangles, others = (np.zeros((len(rows), size, n)).transpose(0, 2, 1) for n in (size, states + rows.shape[1]))
-        triangles[:, np.arange(w), np.arange(w)], others[:, states:] = 1.0, moved
-        for triangle, other, own_back in zip(triangles, others, back, strict=True):
-            triangle[local:, local:] = carried[states:, states:]
-            other[:states] = carried[:states, :states] @ own_back
-            other[:states, local:] += carried[:states, states:]
-            lapack.dtpqrt(0, min(_QR_BLOCK, size), triangle, other, overwrite_a=True, overwrite_b=True)
-            carried = triangle[w:, w:]
+        solved, carried = filter_links(rows, back, carried, keep)
         if keep:
-            own_root = np.array([lapack.dtrtri(triangle[:w, :w])[0] for triangle in triangles])
-            own_gain = -own_root @ triangles[:, :w, w:]
-            gain[piece] = np.concatenate([own_gain, back[:, :, :w] @ own_gain + back[:, :, w:]], axis=1)
-            root[piece] = np.concatenate([own_root, back[:, :, :w] @ own_root], axis=1)
+            root[piece], gain[piece] = solved[:, :, :w], solved[:, :, w:]
     return Filtered(gain, root, carried.copy())
 
 

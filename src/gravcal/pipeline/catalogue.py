@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 from gravcal.atomic import write_text
 from gravcal.errors import GravcalError, InputError
+from gravcal.pipeline.attributes import stamp_of
 from gravcal.pipeline.code import module_hash
 
 T = TypeVar("T")
@@ -52,8 +53,7 @@ class Catalogue:
         """SHA-256 of the content. A file is read again whenever its inode has changed, whatever its mtime says."""
         if path not in self._checked:
             try:
-                status = path.stat()
-                stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+                stamp = stamp_of(path)
                 if self._hashes.get(str(path), [])[:-1] != stamp:
                     self._hashes[str(path)], self._changed = [*stamp, _hash(path)], True
             except OSError as error:

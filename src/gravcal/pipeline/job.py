@@ -15,9 +15,10 @@ from pydantic import TypeAdapter
 
 from gravcal.atomic import write_text
 from gravcal.errors import GravcalError
+from gravcal.pipeline.attributes import attributes_of
 from gravcal.pipeline.layout import failure_file, log_file, results_of
 from gravcal.pipeline.usage import Usage
-from gravcal.store import between, joined, open_result, stored_attributes, write_result
+from gravcal.store import between, joined, not_whole, open_result, write_result
 
 T = TypeVar("T")
 # What holds for a result holds for all that is made from it.
@@ -42,26 +43,31 @@ class Job:
         start, end = np.array(self.arguments[key], "datetime64[ns]")
         return start, end
 
-    def require_planned(self, role: str, name: str, attributes: Mapping[str, Any]) -> None:
+    def _require_planned(self, role: str, name: str, attributes: Mapping[str, Any]) -> None:
         if attributes.get("fingerprint") != self.order["needs"][role][name]:
             raise GravcalError(f"{self.results / name}: is not the result that this run planned on. Run again.")
 
-    def checked(self, role: str) -> list[str]:
-        """The names of a role's files, for a stage that opens them itself."""
+    def checked(self, role: str) -> dict[str, dict[str, Any]]:
+        """The attributes of a role's files by their names, for a stage that opens them itself."""
+        found = {}
         for name in self.order["needs"][role]:
-            self.require_planned(role, name, stored_attributes(self.results / name))
-        return list(self.order["needs"][role])
+            try:
+                found[name] = attributes_of(self.results, name)
+            except OSError as error:
+                raise not_whole(self.results / name) from error
+            self._require_planned(role, name, found[name])
+        return found
 
     def read_json(self, role: str) -> list[dict[str, Any]]:
         found = {name: json.loads((self.results / name).read_bytes()) for name in self.order["needs"][role]}
         for name, stored in found.items():
-            self.require_planned(role, name, stored)
+            self._require_planned(role, name, stored)
         return list(found.values())
 
     def _opened(self, role: str) -> Iterator[xr.Dataset]:
         for name in self.order["needs"][role]:
             dataset = open_result(self.results / name)
-            self.require_planned(role, name, dataset.attrs)
+            self._require_planned(role, name, dataset.attrs)
             self._inherited |= {key: value for key, value in dataset.attrs.items() if key in _INHERITED}
             yield dataset
 

@@ -190,6 +190,7 @@ SATELLITE_STAGES = (
         reads=[Read("windows")],
         set_by=_trend_settings,
         uses_dask=True,
+        warm_up="trend",
         start_s=5.0,
     ),
     SatelliteStage(

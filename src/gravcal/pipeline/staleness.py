@@ -5,8 +5,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
-import netCDF4
-
+from gravcal.pipeline.attributes import attributes_of
 from gravcal.pipeline.planning import Plan
 from gravcal.pipeline.recipes import STAGES, PlannedJob
 from gravcal.pipeline.report_shelf import is_shelved
@@ -14,13 +13,13 @@ from gravcal.pipeline.report_shelf import is_shelved
 _MOST_NAMES = 2
 
 
-def _stored(path: Path) -> tuple[str, str]:
+def _stored(results: Path, output: str) -> tuple[str, str]:
     """The fingerprint and the recipe's JSON."""
-    if path.suffix == ".json":
-        stored = json.loads(path.read_bytes())
+    if output.endswith(".json"):
+        stored = json.loads((results / output).read_bytes())
         return stored["fingerprint"], json.dumps(stored["recipe"])
-    with netCDF4.Dataset(path) as dataset:
-        return dataset.fingerprint, dataset.recipe
+    stored = attributes_of(results, output)
+    return stored["fingerprint"], stored["recipe"]
 
 
 def _listed(names: Collection[str]) -> str:
@@ -65,11 +64,10 @@ def _differences(job: PlannedJob, old: dict[str, Any]) -> Iterator[str]:
 
 
 def _reason(results: Path, job: PlannedJob) -> str | None:
-    paths = [results / output for output in job.outputs]
-    if not all(path.is_file() for path in paths):
+    if not all((results / output).is_file() for output in job.outputs):
         return "not computed yet"
     try:
-        for fingerprint, recipe in (_stored(path) for path in paths if path.suffix in (".nc", ".json")):
+        for fingerprint, recipe in (_stored(results, name) for name in job.outputs if name.endswith((".nc", ".json"))):
             if fingerprint != job.fingerprint:
                 return "; ".join(list(_differences(job, json.loads(recipe)))[:3]) or "what it reads has changed"
     except (OSError, AttributeError, KeyError, ValueError):

@@ -42,6 +42,13 @@ def windows() -> None:
     load_kernels()
 
 
+def trend() -> None:
+    from gravcal.estimation.chain_kernel import load_kernel
+
+    import_module("dask.array")
+    load_kernel()
+
+
 def calibrated() -> None:
     from gravcal.accelerometer.longterm.applying import load_kernel
 

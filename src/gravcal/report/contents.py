@@ -59,11 +59,13 @@ class Contents:
     method: str
     period: list[str] | None
     """The first instant, and the first after it."""
+    known_attributes: dict[str, dict[str, Any]] | None = None
+    """`attributes`, if the caller has read them already."""
 
     @cached_property
     def attributes(self) -> dict[str, dict[str, Any]]:
         """Each output's global attributes. No time axis is read, for those of an archive fill gigabytes."""
-        return {output: stored_attributes(self.results / output) for output in self.outputs}
+        return self.known_attributes or {output: stored_attributes(self.results / output) for output in self.outputs}
 
     def files_in(self, folder: str) -> list[Path]:
         return [self.results / output for output in sorted(self.outputs) if output.rpartition("/")[0] == folder]

@@ -17,8 +17,9 @@ from gravcal.accelerometer.fitting.window_fit import Regressors
 from gravcal.accelerometer.joint.kalman_filter import Epochs
 from gravcal.accelerometer.joint.noise import NoiseModel
 from gravcal.accelerometer.joint.passes import Filtered, Smoothed, run_filter, run_smoother, scratch
-from gravcal.accelerometer.joint.state_space import motion_of, padded
+from gravcal.accelerometer.joint.state_space import motion_of
 from gravcal.arrays import Bools, Floats, Ints, runs
+from gravcal.compiling.panels import padded
 from gravcal.earth.constants import EARTH_RATE_RAD_S
 from gravcal.earth.timescales import DAY, seconds_since
 from gravcal.estimation.least_squares import Fit, SingularError, compressed, solve, triangle_of

@@ -28,9 +28,6 @@ from gravcal.accelerometer.joint.state_space import (
     PITCH,
     SHIFTED,
     Process,
-    kernel,
-    padded,
-    part,
 )
 from gravcal.arrays import Bools, Floats
 from gravcal.compiling.panels import (
@@ -38,9 +35,12 @@ from gravcal.compiling.panels import (
     Matrix,
     corner,
     every,
+    kernel,
     matrix,
     minus,
     one,
+    padded,
+    part,
     plus,
     plus_each,
     put,

@@ -30,8 +30,6 @@ from gravcal.accelerometer.joint.state_space import (
     NOISE,
     PITCH,
     Process,
-    kernel,
-    part,
 )
 from gravcal.arrays import Floats
 from gravcal.compiling.panels import (
@@ -39,9 +37,11 @@ from gravcal.compiling.panels import (
     Matrix,
     corner,
     every,
+    kernel,
     matrix,
     minus,
     one,
+    part,
     plus,
     plus_each,
     plus_pairs,

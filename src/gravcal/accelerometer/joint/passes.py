@@ -9,9 +9,9 @@ import numpy as np
 from gravcal.accelerometer.joint import kalman_smoother as smoother
 from gravcal.accelerometer.joint.kalman_filter import SPREAD, WORK_ROWS, Epochs, Trail, forward
 from gravcal.accelerometer.joint.noise import NoiseModel
-from gravcal.accelerometer.joint.state_space import PITCH, Process, aligned_zeros, motion_of
+from gravcal.accelerometer.joint.state_space import PITCH, Process, motion_of
 from gravcal.arrays import Floats
-from gravcal.compiling.panels import STRIP
+from gravcal.compiling.panels import STRIP, aligned_zeros
 
 _LOWER = np.tril_indices(3)
 _FROM_LOWER = np.array([[0, 1, 3], [1, 2, 4], [3, 4, 5]])

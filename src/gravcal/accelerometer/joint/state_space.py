@@ -27,8 +27,7 @@ import numpy as np
 from scipy import linalg
 
 from gravcal.arrays import Bools, Floats, Ints
-from gravcal.compiling.compiled import compiled, inlined
-from gravcal.compiling.panels import STRIP
+from gravcal.compiling.panels import STRIP, aligned_zeros, padded
 
 MOVING = 6
 """The number of states in d and v."""
@@ -41,22 +40,6 @@ PITCH = 19 * STRIP
 rows over the processor's cache."""
 # In `Process.rows`: the first of three with each axis's φ, the same for J, and one with 1 where x has a successor.
 COEFFICIENTS, JUMP, SHIFTED = 0, 3, 6
-
-# The callers own all memory, so the kernels need no reference counts.
-kernel = compiled(error_model="numpy", _nrt=False)
-part = inlined(error_model="numpy", _nrt=False)
-
-
-def padded(count: int) -> int:
-    return -(-count // STRIP) * STRIP
-
-
-def aligned_zeros(*shape: int) -> Floats:
-    """Vectors that straddle cache lines take twice as long."""
-    size = int(np.prod(shape))
-    spare = np.zeros(size + 8)
-    first = -spare.ctypes.data % 64 // 8
-    return spare[first : first + size].reshape(shape)
 
 
 def motion_of(gradient: Floats, linked: Bools, step_s: float) -> Floats:

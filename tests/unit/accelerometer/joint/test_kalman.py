@@ -11,7 +11,8 @@ from support.plain_kalman import Model, plain_filter, plain_smoother
 from gravcal.accelerometer.joint.kalman_filter import Epochs
 from gravcal.accelerometer.joint.noise import NoiseModel
 from gravcal.accelerometer.joint.passes import run_filter, run_smoother
-from gravcal.accelerometer.joint.state_space import motion_of, padded
+from gravcal.accelerometer.joint.state_space import motion_of
+from gravcal.compiling.panels import padded
 
 COUNT, BREAK = 120, 50
 # Of the largest value of each quantity. The vague start costs about four of the sixteen digits, twice.
