@@ -1,5 +1,6 @@
 import os
 
+from gravcal.pipeline import job_client
 from gravcal.pipeline.code import workflow_folder
 from gravcal.pipeline.environment import JOB_ENVIRONMENT, THREAD_KEYS
 from gravcal.pipeline.layout import log_file
@@ -10,12 +11,14 @@ from gravcal.pipeline.stages import DECLARED
 ENVIRONMENT = None if workflow.deployment_settings.deployment_method else str(workflow_folder() / "envs" / "environment.yaml")
 
 # In a rule's command or params these paths would make Snakemake rerun every job after an install in another place.
-os.environ.update(GRAVCAL_PYTHON=sys.executable, GRAVCAL_SCRIPTS=str(workflow_folder() / "scripts"))
+os.environ.update(
+    GRAVCAL_PYTHON=sys.executable, GRAVCAL_CLIENT=job_client.__file__, GRAVCAL_SCRIPTS=str(workflow_folder() / "scripts")
+)
 
 COMMAND = " ".join(
     [
         *(f"{key}={value}" for key, value in (JOB_ENVIRONMENT | dict.fromkeys(THREAD_KEYS, "{threads}")).items()),
-        '"$GRAVCAL_PYTHON" -P -m gravcal.pipeline.startup "$GRAVCAL_SCRIPTS"/{params.stage}.py {input.order:q}',
+        '"$GRAVCAL_PYTHON" -IS "$GRAVCAL_CLIENT" "$GRAVCAL_SCRIPTS"/{params.stage}.py {input.order:q}',
     ]
 )
 

@@ -20,7 +20,7 @@ from gravcal.store import between
 _NODE_SPACING = duration(600.0)
 _RATE_SPAN_S = 600.0
 # So many stay in the processor's cache.
-_EPOCHS_AT_A_TIME = 2**16
+_EPOCHS_AT_A_TIME = 2**14
 
 
 class Support(IntEnum):
@@ -98,7 +98,7 @@ def calibrated(
     """
     wanted = between(readouts, *span) if span else readouts
     time, raw = wanted["time"].values, wanted["acceleration"].values
-    calibration, wander = Calibration.from_trend(_about(trend, time)), trend["bias_wander"].values[:, None]
+    calibration, wander = Calibration.from_trend(_about(trend, time)), np.array(trend["bias_wander"].values)
     value, sigma, flag = np.empty(raw.shape), np.empty(raw.shape, np.float32), _support(time, trend)
     if np.any(time[1:] < time[:-1]) or len(raw) != 3:
         raise GravcalError("The readouts must have three axes and be in the order of time, as the readers give them.")
@@ -110,10 +110,9 @@ def calibrated(
         rows = slice(first, min(first + _EPOCHS_AT_A_TIME, len(time)))
         warmer = _temperature_factors(readouts, trend, slice(skipped + rows.start, skipped + rows.stop))
         found, own = np.empty((2, 3, rows.stop - first)), np.array(raw[:, rows], float, order="C")
-        apply_between_nodes(nanoseconds(time[rows]).copy(), own, warmer, *nodes, moved, found)
-        value[:, rows], missing = found[0], np.isnan(found[0])
-        sigma[:, rows] = np.where(missing, np.nan, np.sqrt(np.maximum(found[1], 0) + wander**2))
-        flag[rows][missing.all(axis=0)] = Support.UNSUPPORTED
+        apply_between_nodes(nanoseconds(time[rows]).copy(), own, warmer, *nodes, moved, wander, found)
+        value[:, rows], sigma[:, rows] = found
+        flag[rows][np.isnan(found[0]).all(axis=0)] = Support.UNSUPPORTED
 
     if "readout_status" in wanted:
         flag[wanted["readout_status"].values != 0] = Support.BAD_READOUT

@@ -29,11 +29,9 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
-    context: typer.Context,
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
-    if context.invoked_subcommand != "plot":
-        without_lazy_arrays()
+    without_lazy_arrays()
 
 
 @app.command()

@@ -41,7 +41,7 @@ def compiled(**njit_options: Any) -> Callable[[Callable[..., Any]], Any]:
 
 
 def inlined(**njit_options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """For the parts of a kernel. Python cannot call them, which halves their time to compile."""
+    """For the parts of a kernel. Python cannot call them, which shortens their compilation."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **njit_options)  # type: ignore[call-overload]
 
 

@@ -2,7 +2,7 @@
 
 A `Matrix` is an address with the steps between its rows and between its columns. A panel is STRIP neighbouring
 columns of a few of its rows, held in registers. Nothing is checked, and the caller owns the memory. Written with
-numba's own arrays, the Kalman kernels take several times as long to compile and to run.
+numba's own arrays, the Kalman kernels are slower to compile and to run.
 """
 
 import operator

@@ -50,7 +50,7 @@ def solve(design: Floats, observations: Floats) -> Fit:
     augmented = np.empty((rows, columns + 1), order="F")
     np.divide(design, lengths, out=augmented[:, :columns])
     augmented[:, columns] = observations
-    triangle = np.triu(linalg.lapack.dgeqrf(augmented, overwrite_a=True)[0][:columns])
+    triangle = _triangle_in_place(augmented)[:columns]
     if not np.all(np.abs(np.diag(triangle)) > _RANK_TOLERANCE):
         raise SingularError("the columns of the design are dependent")
     root = linalg.lapack.dtrtri(triangle[:, :columns])[0] / lengths[:, None]
@@ -62,14 +62,16 @@ def triangle_of(*parts: Floats) -> Floats:
     """R of the QR decomposition of the parts, one below the other. They need not have full rank."""
     stacked = np.empty((sum(map(len, parts)), parts[0].shape[1]), order="F")
     np.concatenate(parts, out=stacked)
+    return _triangle_in_place(stacked)
+
+
+def _triangle_in_place(matrix: Floats) -> Floats:
     # For few columns, the recursive routine is 1.4 times as fast as dgeqrf.
-    return np.triu(
-        linalg.lapack.dgeqrt(min(_QR_BLOCK, *stacked.shape), stacked, overwrite_a=True)[0][: stacked.shape[1]]
-    )
+    return np.triu(linalg.lapack.dgeqrt(min(_QR_BLOCK, *matrix.shape), matrix, overwrite_a=True)[0][: matrix.shape[1]])
 
 
 def compressed(*parts: Floats) -> Floats:
-    """As `triangle_of`, but several times as fast where the normal equations keep enough digits."""
+    """As `triangle_of`, but faster where the normal equations keep enough digits."""
     normal = sum(part.T @ part for part in parts)
     triangle, failed = linalg.lapack.dpotrf(normal)
     if failed or not np.all(np.diag(triangle) > _NORMAL_TOLERANCE * np.sqrt(np.diag(normal))):

@@ -1,4 +1,8 @@
-"""Hand a job to the run's job server, and stand in for it towards Snakemake. It must start in a few milliseconds."""
+"""A job's command: `python -IS job_client.py SCRIPT ORDER`.
+
+It hands the job to the run's job server and stands in for it towards Snakemake. Without a server it becomes the job.
+It must start in a few milliseconds, so it runs without site-packages and can import nothing of gravcal.
+"""
 
 import os
 import socket
@@ -22,3 +26,9 @@ def served(script: str, order: str) -> int | None:
             return status[0]
     print(f"gravcal: the job of {order} was killed. Check free memory, or run with fewer --cores.", file=sys.stderr)
     return 1
+
+
+if __name__ == "__main__":
+    if (exit_status := served(*sys.argv[1:])) is not None:
+        sys.exit(exit_status)
+    os.execv(sys.executable, [sys.executable, "-P", "-m", "gravcal.pipeline.startup", *sys.argv[1:]])

@@ -283,7 +283,6 @@ REPORT_PARTS = Stage(
     writes=[".report/{part}.json"],
     reads=_RESULTS_AND_PARTS,
     group="report",
-    uses_dask=True,
     warm_up="figures",
     start_s=1.5,
 )

@@ -3,8 +3,6 @@
 import os
 import sys
 
-from gravcal.pipeline.job_client import served
-
 
 def without_lazy_arrays() -> None:
     """xarray imports dask and pint only to see that an array is not theirs, which is a third of a job's start.
@@ -15,7 +13,7 @@ def without_lazy_arrays() -> None:
         sys.modules.update(dask=None, pint=None)  # type: ignore[call-overload]
 
 
-def _run_here(script: str) -> None:
+def _run(script: str) -> None:
     import runpy
 
     from gravcal.pipeline.stages import DECLARED
@@ -27,6 +25,4 @@ def _run_here(script: str) -> None:
 
 if __name__ == "__main__":
     del sys.argv[0]
-    if (status := served(*sys.argv)) is not None:
-        sys.exit(status)
-    _run_here(sys.argv[0])
+    _run(sys.argv[0])

@@ -56,7 +56,6 @@ def calibrated() -> None:
 
 
 def figures() -> None:
-    import_module("dask.array")
     from gravcal.report.drawing import as_pdf, as_png, house_style, new_figure
 
     with house_style():

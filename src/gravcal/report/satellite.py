@@ -25,7 +25,8 @@ def topic_section(satellite: SatelliteResults, topic: str, coverage: Coverage | 
     name, trend = satellite.name, None
     if satellite.trend and "trend" in TOPICS[topic]:
         with open_result(satellite.trend) as whole:
-            trend = whole.drop_dims("node", errors="ignore").load()
+            # The nodes are most of its size.
+            trend = (whole if topic == "history" else whole.drop_dims("node", errors="ignore")).load()
     match topic:
         case "forces":
             title, blocks = "forces", force_blocks(satellite)
@@ -35,8 +36,8 @@ def topic_section(satellite: SatelliteResults, topic: str, coverage: Coverage | 
             title, blocks = "one window", [_typical_window(satellite)]
         case "calibrated" if trend is not None:
             title, blocks = "calibrated series", [calibrated_chart(satellite, calibrated_axes(trend))]
-        case "history" if satellite.trend:
-            title, blocks = "scale and bias over time", history_blocks(satellite, load_result(satellite.trend))
+        case "history" if trend is not None:
+            title, blocks = "scale and bias over time", history_blocks(satellite, trend)
         case "references" if trend is not None and "orbit_offset" in trend:
             title, blocks = "references and offsets", reference_blocks(satellite, trend)
         case "published" if trend is not None and satellite.published:

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from gravcal.cli.serving import job_server
+from gravcal.pipeline import job_client
 from gravcal.pipeline.job_client import ADDRESS_KEY
 
 WHO = "import os, sys; print(os.getppid(), os.getcwd(), sys.argv[1], sep='|')"
@@ -31,7 +32,7 @@ def server():
 def start(folder, code, address):
     """The script bears a stage's name, as every job's does."""
     (folder / "ingest.py").write_text(code)
-    command = [sys.executable, "-m", "gravcal.pipeline.startup", "ingest.py", "l'ordre à faire.json"]
+    command = [sys.executable, "-IS", job_client.__file__, "ingest.py", "l'ordre à faire.json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen(command, cwd=folder, env=os.environ | {ADDRESS_KEY: address}, **pipes)
 

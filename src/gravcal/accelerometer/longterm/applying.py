@@ -12,9 +12,9 @@ _READOUT, _WARMER = int(Factor.READOUT_X), int(Factor.DELAYED_TEMPERATURE)
 
 @compiled(error_model="numpy")
 def apply_between_nodes(
-    time_ns: Ints, raw: Floats, warmer: Floats, node_ns: Ints, nodes: Floats, moved: Floats, out: Floats
+    time_ns: Ints, raw: Floats, warmer: Floats, node_ns: Ints, nodes: Floats, moved: Floats, wander: Floats, out: Floats
 ) -> None:
-    """Fill `out`, (2, axis, epoch), with the calibrated values and their variances.
+    """Fill `out`, (2, axis, epoch), with the calibrated values and their sigmas, which include `wander`.
 
     `nodes` is (node, axis, factor, 2 + factor): each `Factor`'s coefficient, its reference and its covariances, all of
     which are straight lines between nodes. `warmer` holds the factors that come of the temperature, or is empty, and
@@ -59,9 +59,13 @@ def apply_between_nodes(
                     low, rise = twice * start[i, 2 + j], twice * (end[i, 2 + j] - start[i, 2 + j])
                     for k in range(size):
                         variance[k] += (low + share[k] * rise) * factors[i, k] * factors[j, k]
+            for k in range(size):
+                variance[k] = np.sqrt(np.maximum(variance[k], 0.0) + wander[axis] ** 2) + 0 * value[k]
         first += size
 
 
 def load_kernel() -> None:
     no_time, no_rows = np.zeros(0, np.int64), np.zeros((0, 0))
-    apply_between_nodes(no_time, no_rows, no_rows, no_time, np.zeros((0,) * 4), np.zeros(3), np.zeros((0,) * 3))
+    apply_between_nodes(
+        no_time, no_rows, no_rows, no_time, np.zeros((0,) * 4), np.zeros(3), np.zeros(3), np.zeros((0,) * 3)
+    )
