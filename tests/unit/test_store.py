@@ -1,11 +1,11 @@
-"""Packed variables, as other readers of NetCDF see them."""
+"""Packed variables and times, as other readers of NetCDF see them."""
 
 import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
 
-from gravcal.store import load_result, variable, write_result
+from gravcal.store import load_result, unpacked, variable, write_result
 
 
 def stored(path, values):
@@ -47,6 +47,26 @@ def test_a_packed_result_can_be_saved_in_another_unit(tmp_path, values):
     result["acceleration"] *= 1e9
     result.to_netcdf(tmp_path / "nano.nc")
     np.testing.assert_allclose(xr.load_dataset(tmp_path / "nano.nc")["acceleration"], 1e9 * values, rtol=0, atol=3e-5)
+
+
+@pytest.mark.parametrize("largest", [0.0, 9.81])
+def test_our_own_unpacking_equals_netcdf4s(tmp_path, values, largest):
+    values[0, 0] = largest
+    read = stored(tmp_path / "packed.nc", values)[0]
+    raw = xr.load_dataset(tmp_path / "packed.nc", mask_and_scale=False)["acceleration"]
+    np.testing.assert_array_equal(unpacked(raw.values, raw.attrs), read)
+    np.testing.assert_array_equal(unpacked(raw.values[0], raw.attrs), read[0])
+
+
+@pytest.mark.parametrize("unit_ns", [1, 10**6, 10**9])
+@pytest.mark.parametrize("count", [0, 1, 5000])
+def test_a_time_axis_is_read_as_xarray_reads_it(tmp_path, unit_ns, count):
+    steps = np.sort(np.random.default_rng(1).integers(0, 60 * 365 * 86400 * 10**9 // unit_ns, count))
+    time = np.datetime64("1985-01-01", "ns") + (steps * unit_ns).astype("timedelta64[ns]")
+    write_result(xr.Dataset(coords={"time": variable("time", time, "GPS time")}), tmp_path / "times.nc")
+    ours, theirs = load_result(tmp_path / "times.nc")["time"], xr.load_dataset(tmp_path / "times.nc")["time"]
+    xr.testing.assert_identical(ours, theirs)
+    assert (ours.dtype, ours.encoding) == (theirs.dtype, theirs.encoding)
 
 
 def test_an_empty_month_is_stored(tmp_path):

@@ -20,7 +20,7 @@ from gravcal.store import between
 _NODE_SPACING = duration(600.0)
 _RATE_SPAN_S = 600.0
 # So many stay in the processor's cache.
-_EPOCHS_AT_A_TIME = 2**14
+_EPOCHS_AT_A_TIME = 2**16
 
 
 class Support(IntEnum):

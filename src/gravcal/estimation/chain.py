@@ -57,11 +57,21 @@ class Filtered:
 
 
 def run_filter(
-    links: Callable[[slice], Links], count: int, prior: Floats, disturbances: int, states: int, keep: bool = True
+    links: Callable[[slice], Links],
+    count: int,
+    prior: Floats,
+    disturbances: int,
+    states: int,
+    keep: bool = True,
+    spent: Filtered | None = None,
 ) -> Filtered:
-    """`prior` holds equations in [first x | g | 1], enough to determine them. Without `keep`, only `last` is found."""
+    """`prior` holds equations in [first x | g | 1], enough to determine them. Without `keep`, only `last` is found.
+
+    `spent` is an earlier result of the same size, whose memory is written over.
+    """
     w, local, size = disturbances, disturbances + states, disturbances + prior.shape[1]
-    gain, root = Spool(count * keep, local, size - w), Spool(count * keep, local, w)
+    gain = spent.gain if spent else Spool(count * keep, local, size - w)
+    root = spent.root if spent else Spool(count * keep, local, w)
     carried = triangle_of(prior, np.zeros((1, size - w)))
     for piece in pieces(count):
         rows, advance = links(piece)

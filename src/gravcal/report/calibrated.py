@@ -1,42 +1,43 @@
 """The calibrated accelerations over the whole period, with their 3-sigma band."""
 
+import json
+from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise, starmap
+from pathlib import Path
 
 import numpy as np
 
-from gravcal.accelerometer.calibrated import Support
-from gravcal.arrays import Floats, Ints
+from gravcal.accelerometer.calibrated_sums import SUMMED, sums_between
+from gravcal.arrays import Floats
 from gravcal.earth.timescales import J2000, duration, seconds_since
 from gravcal.report.archive import in_pieces
 from gravcal.report.blocks import Chart
 from gravcal.report.contents import SatelliteResults
 from gravcal.report.drawing import NANO, add_legend, axis_rows, date_axis
 from gravcal.report.wording import length_of_time
+from gravcal.store import stored_attributes
 
 _MOST_BINS = 700
 
 
-def _sums(edges_s: Floats, seconds: Floats, acceleration: Floats, sigma: Floats, flag: Ints) -> tuple[int, Floats]:
-    """The piece's first bin and, from there on, (axis, bin) sums of: 1, values, their squares, and sigmas."""
-    first, last = np.searchsorted(edges_s, seconds[[0, -1]], side="right").clip(1, len(edges_s) - 1) - 1
-    cuts = np.r_[0, np.searchsorted(seconds, edges_s[first + 1 : last + 1]), len(seconds)]
-    sums = np.zeros((4, 3, len(cuts) - 1))
-    for k, rows in enumerate(starmap(slice, pairwise(cuts))):
-        supported = flag[rows] < int(Support.UNSUPPORTED)
-        for axis, (values, sigmas) in enumerate(zip(acceleration[:, rows], sigma[:, rows], strict=True)):
-            # Most bins are whole, and copying them would take longer than all the rest.
-            if not (good := supported & np.isfinite(values)).all():
-                values, sigmas = values[good], sigmas[good]
-            sums[:, axis, k] = len(values), values.sum(), values @ values, sigmas.sum()
-    return first, sums
+def _binned_sums(path: Path, edges_s: Floats) -> Iterator[tuple[int, Floats]]:
+    """As `sums_between`, for each piece of a month. Bins of whole days need only the sums that it has stored."""
+    stored = stored_attributes(path).get("daily_sums")
+    edges = J2000 + duration(edges_s)
+    if stored is None or np.any(edges != edges.astype("datetime64[D]")):
+        yield from in_pieces([path], SUMMED, partial(sums_between, edges_s))
+        return
+    by_day = json.loads(stored)
+    places = np.searchsorted(edges[1:-1], np.array(list(by_day), edges.dtype), side="right")
+    yield from zip(places.tolist(), np.array(list(by_day.values()))[..., None], strict=True)
 
 
 def binned(satellite: SatelliteResults, edges_s: Floats) -> tuple[Floats, Floats, Floats]:
     """Mean, standard deviation and mean sigma, (axis, bin), of the epochs that windows support."""
-    totals, names = np.zeros((4, 3, len(edges_s) - 1)), ["acceleration", "acceleration_sigma", "flag"]
-    for first, sums in in_pieces(satellite.calibrated, names, partial(_sums, edges_s)):
-        totals[..., first : first + sums.shape[-1]] += sums
+    totals = np.zeros((4, 3, len(edges_s) - 1))
+    for path in satellite.calibrated:
+        for first, sums in _binned_sums(path, edges_s):
+            totals[..., first : first + sums.shape[-1]] += sums
     mean, square, sigma = totals[1:] / np.where(totals[0] > 0, totals[0], np.nan)
     return mean, np.sqrt(np.maximum(square - mean**2, 0)), sigma
 

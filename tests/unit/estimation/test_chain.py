@@ -8,21 +8,22 @@ from gravcal.errors import GravcalError
 from gravcal.estimation import spool
 from gravcal.estimation.chain import Links, Smoothed, pieces, run_filter
 
-W, X, G, ROWS = 3, 2, 2, 4
-SIZE = W + X + G + 1
 
-
+# Sizes on both sides of the kernel's strips of 8 columns and panels of 6 rows.
+@pytest.mark.parametrize("sizes", [(3, 2, 2, 4), (8, 6, 1, 6), (11, 7, 6, 30), (17, 9, 3, 1)])
 @pytest.mark.parametrize(("seed", "count"), [(0, 1), (1, 2), (2, 9), (3, 70)])
 @pytest.mark.parametrize("on_disk", [False, True])
-def test_the_chain_equals_dense_least_squares(seed, count, on_disk, monkeypatch):
+def test_the_chain_equals_dense_least_squares(seed, count, on_disk, sizes, monkeypatch):
     if on_disk:
         monkeypatch.setattr(spool, "_MOST_IN_MEMORY_BYTES", 0)
+    W, X, G, ROWS = sizes
+    SIZE = W + X + G + 1
     random = np.random.default_rng(seed)
     rows, advance = random.standard_normal((count, ROWS, SIZE)), 0.3 * random.standard_normal((count, X, SIZE))
     advance[:, :, W : W + X] = 0.8 * np.eye(X) + 0.05 * random.standard_normal((count, X, X))
     # A link without equations, and a disturbance without effect.
     rows[count // 2], rows[..., 0], advance[..., 0] = 0, 0, 0
-    prior = np.c_[np.diag([1e-4, 1, 1, 1e-4]), random.standard_normal(X + G)]
+    prior = np.c_[np.diag([1e-4, *np.ones(X + G - 2), 1e-4 if G > 1 else 1]), random.standard_normal(X + G)]
 
     # Each link's u in terms of [every w | first x | g | 1].
     plain = np.eye(count * W + X + G + 1)
@@ -35,7 +36,8 @@ def test_the_chain_equals_dense_least_squares(seed, count, on_disk, monkeypatch)
     dense = sm.OLS(-equations[:, -1], equations[:, :-1]).fit()
     mean, covariance = np.r_[dense.params, 1], np.pad(dense.normalized_cov_params, (0, 1))
 
-    filtered = run_filter(lambda piece: Links(rows[piece], advance[piece]), count, prior, W, X)
+    spent = run_filter(lambda piece: Links(2 * rows[piece], advance[piece]), count, prior, W, X)
+    filtered = run_filter(lambda piece: Links(rows[piece], advance[piece]), count, prior, W, X, spent=spent)
     smoothed, asked = Smoothed(filtered), random.standard_normal((count, 3, SIZE))
     assert filtered.chi_square == pytest.approx(dense.ssr, rel=1e-8, abs=1e-12)
     np.testing.assert_allclose(smoothed.mean, own @ mean, rtol=1e-7, atol=1e-9)

@@ -54,6 +54,10 @@ def parameter_columns(with_temperature: bool) -> Ints:
     return np.concatenate([column(regressor, axes) for regressor in regressors])
 
 
+FAULTS = np.r_[np.arange(len(OFFSETS))[SHIFT], parameter_columns(False)]
+"""Those in which a wild window's orbit may be off."""
+
+
 def column_names(with_temperature: bool) -> list[str]:
     regressors = ["level", *(f"readout_{axis}" for axis in AXES), *(f"part_{k + 1}" for k in range(PARTS))]
     regressors += ["step", "cosine", "sine"] + [f"temperature_{delay:.0f}s" for delay in DELAYS_S] * with_temperature

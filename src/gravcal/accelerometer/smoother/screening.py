@@ -1,5 +1,6 @@
 """Find jumps, wild windows and bad days, each by what all the other data say."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +24,6 @@ _CONTRADICTED = 30.0
 _CHI_SQUARE_RANGE = 9.0
 _BAD_DAY_NOISE, _BAD_BUT_FOR_ONE = 2.0, 1.5
 _MEDIAN_OF_ABSOLUTE_NORMAL = 0.6745
-_ORBIT_FAULTS = np.r_[np.arange(len(columns.OFFSETS))[columns.SHIFT], columns.parameter_columns(False)]
 
 
 def _excess_noise(timeline: Timeline) -> Floats:
@@ -51,14 +51,17 @@ def bad_day_weights(timeline: Timeline) -> Floats:
     return np.asarray(1 / _excess_noise(timeline).max(axis=0))
 
 
-def _fault(smoothed: Smoothed, piece: slice, rows: Floats, weight: Floats, ways: Floats) -> tuple[Floats, Floats]:
+def _fault(
+    smoothed: Smoothed, piece: slice, rows_of: Callable[[slice], Floats], weight: Floats, ways: Floats, along: Floats
+) -> tuple[Floats, Floats]:
     """For each way in which the rows may be off: by how many sigmas, and by how many of the rows' own noise.
 
-    That is against the other equations alone, whatever weight these had.
+    That is against the other equations alone, whatever weight these had. `along` is the rows along the ways.
     """
-    along, own = ways.transpose(0, 2, 1) @ rows, np.sum(ways**2, axis=1)
+    own, lowered = np.sum(ways**2, axis=1), np.flatnonzero(weight < 1).tolist()
     score, information = smoothed.values(piece, along), own - smoothed.variance(piece, along)
-    for k in np.flatnonzero(weight < 1).tolist():
+    rows = rows_of(piece) if lowered else along
+    for k in lowered:
         link = slice(piece.start + k, piece.start + k + 1)
         (residual,), (fitted,) = smoothed.values(link, rows[None, k]), smoothed.covariance(link, rows[None, k])
         seen = np.linalg.solve(np.eye(len(fitted)) + (1 - weight[k]) * fitted, ways[k])
@@ -72,12 +75,13 @@ def _wildness(system: System, smoothed: Smoothed) -> tuple[Floats, Floats]:
     """(links, 2), for the orbit and the model: the worst fault in sigmas, and the weight that would tame it."""
     faults: list[list[tuple[Floats, Floats]]] = [[], []]
     for piece in pieces(len(system.timeline)):
-        (orbit, equations), weight = system.orbit_rows(piece), system.weights(piece)
-        faults[0].append(_fault(smoothed, piece, orbit, weight[:, 0], equations[:, :, _ORBIT_FAULTS]))
+        weight, ways = system.weights(piece), system.timeline.equations(piece)[:, :, columns.FAULTS]
+        along = system.orbit_along_faults[piece]
+        faults[0].append(_fault(smoothed, piece, lambda own: system.orbit_rows(own)[0], weight[:, 0], ways, along))
         if system.with_model:
             model = system.model_rows(piece)
             ways = np.eye(model.shape[1]) * np.sign(np.abs(model).max(axis=2, keepdims=True))
-            faults[1].append(_fault(smoothed, piece, model, weight[:, 1], ways))
+            faults[1].append(_fault(smoothed, piece, system.model_rows, weight[:, 1], ways, model))
     worst, taming = np.zeros((2, len(system.timeline), 2))
     for k, found in enumerate(filter(None, faults)):
         sigmas, own = (np.concatenate(values) for values in zip(*found, strict=True))

@@ -149,9 +149,10 @@ def search(system: System) -> tuple[System, Smoothed]:
         system = replace(system, guess=replace(guess, amplitude=amplitude, **changes))
         if passes == _UNSCREENED_PASSES - 1 and system.estimates_delay:
             system = replace(system, guess=replace(system.guess, delay_s=_best_delay(system)))
+        spent = smoothed.filtered
         # Its memory is free for the next.
         del smoothed
-        smoothed = Smoothed(system.filtered())
+        smoothed = Smoothed(system.filtered(spent=spent))
     system = _allowing_for_alignment(system, smoothed)
     at = system.unknowns
     return system, Smoothed(smoothed.filtered.with_priors_moved(at.cross_scale - at.size, system.guess.cross_centre))

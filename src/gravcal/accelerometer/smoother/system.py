@@ -16,10 +16,11 @@ from scipy.interpolate import CubicSpline
 from gravcal.accelerometer.fitting import columns
 from gravcal.accelerometer.settings import OrbitOffsets, Priors, TrendSettings
 from gravcal.accelerometer.smoother import model_errors
-from gravcal.accelerometer.smoother.timeline import LEVELS, NANO, TURNING, Timeline
+from gravcal.accelerometer.smoother.timeline import NANO, Timeline
 from gravcal.accelerometer.smoother.unknowns import REFERENCES, Guess, Unknowns
 from gravcal.arrays import Bools, Floats
 from gravcal.estimation.chain import Filtered, Links, run_filter
+from gravcal.estimation.spool import Spool
 from gravcal.store import AXES
 
 _VAGUE_BIAS, _VAGUE_SLOPE, _VAGUE_SCALE = 1e6, 1e3, 1e4
@@ -234,8 +235,7 @@ class System:
         own = columns.parameter_columns(timeline.regressors > columns.DELAYED.start)
         units = np.r_[np.ones(len(columns.OFFSETS)), self._units().repeat(3)]
         local[:, own, at.one] -= timeline.of_windows("parameters", piece)[:, : len(own)] / units[own]
-        equations = timeline.of_windows("equations", piece)
-        equations[:, :, TURNING] = equations[:, :, LEVELS] @ timeline.offsets_as_biases[piece]
+        equations = timeline.equations(piece)
         orbit = (equations * units) @ local
         orbit[:, :, at.one] -= timeline.of_windows("equation_misfit", piece)
         return orbit, equations
@@ -300,10 +300,17 @@ class System:
             middles[own[len(own) // 2]] = True
         return middles
 
+    @cached_property
+    def orbit_along_faults(self) -> Spool:
+        """The orbit's rows along each of `columns.FAULTS`. The filter fills it, which spares the screening the rows."""
+        return Spool(len(self.timeline), len(columns.FAULTS), self.unknowns.size, share=1 / 3)
+
     def _links(self, piece: slice) -> Links:
         root = np.sqrt(self.weights(piece))[:, :, None, None]
-        rows = [self.orbit_rows(piece)[0]]
-        rows[0] *= root[:, 0]
+        orbit, equations = self.orbit_rows(piece)
+        self.orbit_along_faults[piece] = equations[:, :, columns.FAULTS].transpose(0, 2, 1) @ orbit
+        orbit *= root[:, 0]
+        rows = [orbit]
         if self.with_model:
             rows.append(self.model_rows(piece) * root[:, 1])
         for name, prior in self.priors.items():
@@ -330,6 +337,6 @@ class System:
                 rows[at.scale[:, axis], at.one] = (self.guess.scale[axis] - prior.scale) / prior.scale_sigma
         return rows[at.disturbances : -1, at.disturbances :]
 
-    def filtered(self, keep: bool = True) -> Filtered:
+    def filtered(self, keep: bool = True, spent: Filtered | None = None) -> Filtered:
         at = self.unknowns
-        return run_filter(self._links, len(self.timeline), self._prior(), at.disturbances, at.states, keep)
+        return run_filter(self._links, len(self.timeline), self._prior(), at.disturbances, at.states, keep, spent)

@@ -110,6 +110,11 @@ class Timeline:
         result[self.observed] = size * np.where(np.abs(way - steady) < _JITTER_RAD, steady, way)
         return result
 
+    def equations(self, piece: slice) -> Floats:
+        equations = self.of_windows("equations", piece)
+        equations[:, :, TURNING] = equations[:, :, LEVELS] @ self.offsets_as_biases[piece]
+        return equations
+
     def of_centres(self) -> Times:
         """Of the windows."""
         return self.windows["window"].values[self.window[self.observed]]
