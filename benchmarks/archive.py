@@ -3,7 +3,7 @@
     python benchmarks/archive.py FOLDER [--days 609] [--cores 2] [--peer 68d8a17] [--only archive month demo]
 
 Two satellites fly from 2002-08-01. The data are kept in FOLDER and used again; the results are computed anew. The
-full size needs 30 GB of disk. Both versions use this Python and its libraries. pyharm is timed before and after each
+full size needs 40 GB of disk. Both versions use this Python and its libraries. pyharm is timed before and after each
 run, on as many cores: it is the yardstick for the CPU time, and shows if the machine's own speed has changed.
 """
 
@@ -17,9 +17,10 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +64,12 @@ def pyharm_seconds_an_epoch(orbit_file: Path, count: int) -> float:
     started = time.process_time()
     call()
     return (time.process_time() - started) / count
+
+
+def read_into_memory(paths: Iterable[Path]) -> None:
+    """Otherwise the order of the runs would decide which version finds its files there."""
+    for path in paths:
+        path.read_bytes()
 
 
 @dataclass(frozen=True)
@@ -114,10 +121,12 @@ class Version:
 
     def run_anew(self, folder: Path, days: int) -> Timing:
         shutil.rmtree(folder / self.name, ignore_errors=True)
-        # Whichever version goes second would otherwise be the only one to find the inputs in memory.
-        for path in folder.glob("[AB]/*/*"):
-            path.read_bytes()
+        read_into_memory(folder.glob("[AB]/*/*"))
         return self.run(folder, days)
+
+    def rerun(self, folder: Path, days: int, **more: Any) -> Timing:
+        read_into_memory(path for path in (folder / self.name).rglob("*.nc") if path.parent.name != "calibrated")
+        return self.run(folder, days, **more)
 
     def demo(self) -> Timing:
         with tempfile.TemporaryDirectory() as empty:
@@ -182,10 +191,18 @@ def row(what: str, peer: Timing, ours: Timing) -> str:
     return f"| {what} | {peer.wall_s:.0f} | {ours.wall_s:.0f} | {peer.wall_s / ours.wall_s:.2f} |"
 
 
-def compare_runs(peer: Version, ours: Version, folder: Path, days: int) -> list[str]:
-    full, rerun, parabola = {}, {}, {"trend": {"degree": 2}}
+def other_trends(days: int) -> dict[str, dict[str, Any]]:
+    return {
+        "a parabola": {"degree": 2},
+        "a break": {"breaks": [datetime.combine(START, datetime.min.time()) + timedelta(days / 2)]},
+        "a fixed scale": {"fixed_scale": [None, 0.975, None]},
+    }
+
+
+def compare_runs(peer: Version, ours: Version, folder: Path, days: int, reruns: int) -> list[str]:
+    full = {}
     for version in (peer, ours):
-        print(f"\n{days} days: from nothing, then with another trend")
+        print(f"\n{days} days, from nothing")
         full[version], results = version.run_anew(folder, days), folder / version.name
         print_stages(results)
         inputs_gb, results_gb = (size_gb(list(folder.glob(f"{names}/**/*"))) for names in ("[AB]", version.name))
@@ -193,17 +210,18 @@ def compare_runs(peer: Version, ours: Version, folder: Path, days: int) -> list[
         print(f"\nInputs {inputs_gb:.2f} GB, results {results_gb:.2f} GB, the report's page {page_mb:.1f} MB")
         pyharm_s = len(ERRORS) * days * EPOCHS_A_DAY * full[version].pyharm_s
         print(f"CPU time over pyharm's {pyharm_s:.0f} s for the field alone: {full[version].cpu_s / pyharm_s:.2f}")
-        if version is ours:
-            print_trends(results, days)
-        rerun[version] = version.run(folder, days, **parabola)
-        if version is peer:
-            shutil.rmtree(results)
+    print_trends(folder / ours.name, days)
+    rows = [row(f"{days} days, from nothing to the report", full[peer], full[ours])]
+    # In turns, so that both meet the machine at the same speed.
+    for name, trend in list(other_trends(days).items())[:reruns]:
+        print(f"A trend with {name}")
+        rows.append(row(f"{days} days, a trend with {name}", *(each.rerun(folder, days, trend=trend) for each in full)))
+    shutil.rmtree(folder / peer.name)
     print("Another gravity model, and back again")
-    swap = ours.run(folder, days, **parabola, gravity={"model": "other", "models": {"other": {"max_degree": 179}}})
-    back = ours.run(folder, days, **parabola)
+    swap = ours.rerun(folder, days, trend=trend, gravity={"model": "other", "models": {"other": {"max_degree": 179}}})
+    back = ours.run(folder, days, trend=trend)
     return [
-        row(f"{days} days, from nothing to the report", full[peer], full[ours]),
-        row(f"{days} days, another trend", rerun[peer], rerun[ours]),
+        *rows,
         row(f"{days} days, another gravity model, beside the peer's full run", full[peer], swap),
         f"| {days} days, back to the first model | | {back.wall_s:.0f} | |",
     ]
@@ -215,6 +233,7 @@ def main() -> None:
     parser.add_argument("--days", type=int, default=609)
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--peer", default="68d8a17", help="a commit of this repository")
+    parser.add_argument("--reruns", type=int, choices=(1, 2, 3), default=3, help="how many other trends to time")
     parser.add_argument("--only", nargs="+", choices=("archive", "month", "demo"), default=("archive", "month", "demo"))
     parser.add_argument("--simulate-only", action="store_true")
     options = parser.parse_args()
@@ -230,9 +249,9 @@ def main() -> None:
         for version in (peer, ours):
             version.run_anew(first_days(folder, 1), 1)
     if "month" in options.only:
-        rows += compare_runs(peer, ours, first_days(folder, MONTH_DAYS), min(days, MONTH_DAYS))
+        rows += compare_runs(peer, ours, first_days(folder, MONTH_DAYS), min(days, MONTH_DAYS), options.reruns)
     if "archive" in options.only:
-        rows += compare_runs(peer, ours, folder, days)
+        rows += compare_runs(peer, ours, folder, days, options.reruns)
     if "demo" in options.only:
         print("\nThe demo")
         rows.append(row("`gravcal demo`, compiling included", peer.demo(), ours.demo()))
