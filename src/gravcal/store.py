@@ -91,16 +91,6 @@ def _packed(source: xr.Variable) -> xr.Variable:
     return xr.Variable(source.dims, packed.reshape(source.shape), attrs)
 
 
-def unpacked(stored: np.ndarray, attrs: Mapping[str, Any]) -> np.ndarray:
-    """Values that were read without `mask_and_scale`, whose own way takes three more passes over them."""
-    if "scale_factor" not in attrs:
-        return stored
-    values = stored * attrs["scale_factor"]
-    if stored.min(initial=0) == _PACKED_FILL:
-        values[stored == _PACKED_FILL] = np.nan
-    return values
-
-
 def _encoded(name: Any, source: xr.Variable) -> xr.Variable:
     result = source.copy(deep=False)
     result.encoding = {}
@@ -116,7 +106,7 @@ def _encoded(name: Any, source: xr.Variable) -> xr.Variable:
 
 
 class _TimeCoder(xr.coders.CFDatetimeCoder):
-    """Gives xarray's own values, but without its five temporary copies of a long time axis."""
+    """Gives xarray's own values, but without its temporary copies of a long time axis."""
 
     def decode(self, variable: xr.Variable, name: Any = None) -> xr.Variable:
         decoded = super().decode(variable, name)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from gravcal.store import load_result, unpacked, variable, write_result
+from gravcal.store import load_result, variable, write_result
 
 
 def stored(path, values):
@@ -47,15 +47,6 @@ def test_a_packed_result_can_be_saved_in_another_unit(tmp_path, values):
     result["acceleration"] *= 1e9
     result.to_netcdf(tmp_path / "nano.nc")
     np.testing.assert_allclose(xr.load_dataset(tmp_path / "nano.nc")["acceleration"], 1e9 * values, rtol=0, atol=3e-5)
-
-
-@pytest.mark.parametrize("largest", [0.0, 9.81])
-def test_our_own_unpacking_equals_netcdf4s(tmp_path, values, largest):
-    values[0, 0] = largest
-    read = stored(tmp_path / "packed.nc", values)[0]
-    raw = xr.load_dataset(tmp_path / "packed.nc", mask_and_scale=False)["acceleration"]
-    np.testing.assert_array_equal(unpacked(raw.values, raw.attrs), read)
-    np.testing.assert_array_equal(unpacked(raw.values[0], raw.attrs), read[0])
 
 
 @pytest.mark.parametrize("unit_ns", [1, 10**6, 10**9])

@@ -32,7 +32,7 @@ _NEGLIGIBLE_SQUARE = 1e-290
 
 @part
 def _add_product(target: Matrix, left: Matrix, right: Matrix, rows: int, inner: int, width: int) -> None:
-    """target += left @ right. The rows are a multiple of `_TALL`."""
+    """target += left @ right. `target` and `left` must have room for `rows` rounded up to a multiple of `_TALL`."""
     for i in range(0, rows, _TALL):
         for j in range(0, width, STRIP):
             total = six(target, i, j)

@@ -1,6 +1,6 @@
 """The global attributes of stored results, remembered until their files change.
 
-Opening a NetCDF file takes 1 to 15 ms. Planning, the report and the summary each ask about hundreds.
+Opening a NetCDF file takes 1 to 18 ms. Planning, the report and the summary each ask about hundreds.
 """
 
 import json

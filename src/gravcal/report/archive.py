@@ -8,28 +8,28 @@ import numpy as np
 import xarray as xr
 from xarray.backends import NetCDF4BackendEntrypoint
 
-from gravcal.store import between, joined, open_result, unpacked
+from gravcal.store import between, joined, open_result
 
 T = TypeVar("T")
 _PIECE_EPOCHS = 2**18
 
 
-def open_undecoded(path: Path, mask_and_scale: bool = True) -> xr.Dataset:
+def open_undecoded(path: Path) -> xr.Dataset:
     """Reads no values yet, not even the time axis, which stays in seconds since J2000."""
     undecoded = dict.fromkeys(
         ("decode_times", "decode_timedelta", "decode_coords", "create_default_indexes", "cache"), False
     )
-    return xr.open_dataset(path, engine=NetCDF4BackendEntrypoint, mask_and_scale=mask_and_scale, **undecoded)  # type: ignore[arg-type]
+    return xr.open_dataset(path, engine=NetCDF4BackendEntrypoint, **undecoded)  # type: ignore[arg-type]
 
 
 def in_pieces(paths: Sequence[Path], names: Sequence[str], summarise: Callable[..., T]) -> Iterator[T]:
     """`summarise(seconds since J2000, *values of names)` for each piece of the months, in the order of time."""
     for path in paths:
-        with open_undecoded(path, mask_and_scale=False) as month:
+        with open_undecoded(path) as month:
             variables = [month.variables[name] for name in ("time", *names)]
             for first in range(0, month.sizes["time"], _PIECE_EPOCHS):
                 piece = {"time": slice(first, first + _PIECE_EPOCHS)}
-                yield summarise(*(unpacked(stored.isel(piece).values, stored.attrs) for stored in variables))
+                yield summarise(*(stored.isel(piece).values for stored in variables))
 
 
 def read_span(paths: Sequence[Path], start: np.datetime64, end: np.datetime64) -> xr.Dataset | None:

@@ -1,6 +1,5 @@
 """Find jumps, wild windows and bad days, each by what all the other data say."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -52,18 +51,18 @@ def bad_day_weights(timeline: Timeline) -> Floats:
 
 
 def _fault(
-    smoothed: Smoothed, piece: slice, rows_of: Callable[[slice], Floats], weight: Floats, ways: Floats, along: Floats
+    smoothed: Smoothed, piece: slice, along: Floats, weight: Floats, ways: Floats, lowered_rows: Floats
 ) -> tuple[Floats, Floats]:
     """For each way in which the rows may be off: by how many sigmas, and by how many of the rows' own noise.
 
-    That is against the other equations alone, whatever weight these had. `along` is the rows along the ways.
+    That is against the other equations alone, whatever weight these had. `along` is the rows along the ways; the rows
+    themselves are needed only of the links whose weight is below 1.
     """
-    own, lowered = np.sum(ways**2, axis=1), np.flatnonzero(weight < 1).tolist()
+    own = np.sum(ways**2, axis=1)
     score, information = smoothed.values(piece, along), own - smoothed.variance(piece, along)
-    rows = rows_of(piece) if lowered else along
-    for k in lowered:
+    for k, rows in zip(np.flatnonzero(weight < 1).tolist(), lowered_rows, strict=True):
         link = slice(piece.start + k, piece.start + k + 1)
-        (residual,), (fitted,) = smoothed.values(link, rows[None, k]), smoothed.covariance(link, rows[None, k])
+        (residual,), (fitted,) = smoothed.values(link, rows[None]), smoothed.covariance(link, rows[None])
         seen = np.linalg.solve(np.eye(len(fitted)) + (1 - weight[k]) * fitted, ways[k])
         score[k], information[k] = residual @ seen, np.sum(seen * (ways[k] - weight[k] * fitted @ ways[k]), axis=0)
     # The only window that speaks of something cannot be tested.
@@ -76,12 +75,13 @@ def _wildness(system: System, smoothed: Smoothed) -> tuple[Floats, Floats]:
     faults: list[list[tuple[Floats, Floats]]] = [[], []]
     for piece in pieces(len(system.timeline)):
         weight, ways = system.weights(piece), system.timeline.equations(piece)[:, :, columns.FAULTS]
-        along = system.orbit_along_faults[piece]
-        faults[0].append(_fault(smoothed, piece, lambda own: system.orbit_rows(own)[0], weight[:, 0], ways, along))
+        lowered = weight < 1
+        orbit = system.orbit_rows(piece)[0][lowered[:, 0]] if lowered[:, 0].any() else np.empty(0)
+        faults[0].append(_fault(smoothed, piece, system.orbit_along_faults[piece], weight[:, 0], ways, orbit))
         if system.with_model:
             model = system.model_rows(piece)
             ways = np.eye(model.shape[1]) * np.sign(np.abs(model).max(axis=2, keepdims=True))
-            faults[1].append(_fault(smoothed, piece, system.model_rows, weight[:, 1], ways, model))
+            faults[1].append(_fault(smoothed, piece, model, weight[:, 1], ways, model[lowered[:, 1]]))
     worst, taming = np.zeros((2, len(system.timeline), 2))
     for k, found in enumerate(filter(None, faults)):
         sigmas, own = (np.concatenate(values) for values in zip(*found, strict=True))
