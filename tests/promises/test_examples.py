@@ -1,34 +1,66 @@
-"""The examples of the released manual run as they were printed, without a warning."""
+"""The examples of the released manuals run as they were printed, without a warning. Equal examples run once."""
 
 import pytest
 import yaml
 from support.commands import write_config
-from support.examples import blocks, copy_demo, copy_real_day, run_block, run_examples, write_tutorial_downloads
-from support.released import RELEASED
+from support.examples import (
+    blocks,
+    code_of,
+    copy_demo,
+    copy_real_day,
+    run_block,
+    run_examples,
+    serve_tutorial_downloads,
+)
+from support.released import distinct, releases
 from support.runs import checkout_in, small_config, snakemake
 
 import gravcal
+from gravcal.comparison.adjustment import adjust_comparison
+from gravcal.comparison.settings import ComparisonSettings
 from gravcal.simulation.comparison import write_example
 
-EXAMPLES = RELEASED / "examples"
-IN_THE_DEMOS_FOLDER = ["running", "python-api", "forces", "simulator", "freefall", "comparison", "report"]
+IN_THE_DEMOS_FOLDER = ["running", "python-api", "forces", "simulator", "freefall", "comparison", "report", "export"]
+WITH_CONFIG = ["freefall", "comparison", "surface-forces", "forces", "density", "tutorial"]
+PROGRAMS = ("sh", "python")
+_TESTED = set()
 
 
-def test_no_page_is_left_out():
-    others = ["tutorial", "readme", "cluster", "formats", "surface-forces"]
-    assert {page.stem for page in EXAMPLES.iterdir()} == {*IN_THE_DEMOS_FOLDER, *others}
+def each_page(names, languages=PROGRAMS):
+    """Each release's page of these names that has blocks in these languages, unless an earlier one has the same."""
+    _TESTED.update((name, language) for name in names for language in languages)
+    paths = {}
+
+    def examples(release):
+        for name in names:
+            path = paths[f"{release}-{name}"] = release.folder / "examples" / f"{name}.md"
+            if path.exists() and (code := [block for block in code_of(path) if block[0] in languages]):
+                yield name, code
+
+    found = list(distinct(examples))
+    return pytest.mark.parametrize("page", [paths[name] for name in found], ids=found)
+
+
+@pytest.mark.parametrize("release", releases(), ids=str)
+def test_no_example_is_left_out(release):
+    pages = (release.folder / "examples").iterdir()
+    assert {(page.stem, language) for page in pages for language, _ in code_of(page)} - _TESTED == set()
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("page", IN_THE_DEMOS_FOLDER)
+@each_page(IN_THE_DEMOS_FOLDER)
 def test_in_the_demos_folder(demo, tmp_path, page):
-    run_examples(EXAMPLES / f"{page}.md", copy_demo(demo, tmp_path / "demo"))
+    run_examples(page, copy_demo(demo, tmp_path / "demo"))
 
 
 @pytest.mark.long
-def test_the_tutorial(tmp_path):
-    write_tutorial_downloads(tmp_path)
-    run_examples(EXAMPLES / "tutorial.md", tmp_path)
+@each_page(["tutorial"])
+def test_the_tutorial(archives, tmp_path, page):
+    """A tutorial that does not fetch its files finds them in place."""
+    fetches = any("gravcal fetch" in code for code in blocks(page, "sh"))
+    serve_tutorial_downloads(archives, tmp_path / "server" if fetches else tmp_path)
+    run_examples(page, tmp_path)
+    assert bool(archives.asked) == fetches
     assert (tmp_path / "window.pdf").read_bytes().startswith(b"%PDF")
     trend = gravcal.open_result(tmp_path / "results/grace-a/eigen-6s/joint/trend.nc")
     assert abs(trend["scale"][0] - 0.96) < 0.01
@@ -36,18 +68,27 @@ def test_the_tutorial(tmp_path):
 
 
 @pytest.mark.long
-def test_the_readme_on_real_files(shared, tmp_path):
+@each_page(["fetch"])
+def test_the_dry_runs_of_fetch(archives, tmp_path, page):
+    assert all("://" in printed for printed in run_examples(page, tmp_path))
+    assert (archives.asked, list(tmp_path.iterdir())) == ([], [])
+
+
+@pytest.mark.long
+@each_page(["readme"])
+def test_the_readme_on_real_files(shared, tmp_path, page):
     copy_real_day(shared, tmp_path)
-    run_examples(EXAMPLES / "readme.md", tmp_path)
+    run_examples(page, tmp_path)
     assert 0.8 < gravcal.open_result(tmp_path / "results/grace-a/eigen-6s/joint/trend.nc")["scale"][0] < 0.9
 
 
 @pytest.mark.long
-def test_the_cluster_pages_local_commands(tmp_path):
+@each_page(["cluster"], ["sh"])
+def test_the_cluster_pages_local_commands(tmp_path, page):
     """Its two profiles need a scheduler: tests/cluster runs them."""
     folder = checkout_in(tmp_path / "checkout")
     small_config(folder)
-    local = [code for code in blocks(EXAMPLES / "cluster.md", "sh") if "--profile" not in code]
+    local = [code for code in blocks(page, "sh") if "--profile" not in code]
     assert len(local) == 2
     for code in local:
         run_block("sh", code, folder)
@@ -55,8 +96,9 @@ def test_the_cluster_pages_local_commands(tmp_path):
 
 
 @pytest.mark.long
-def test_the_workflow_as_a_module(tmp_path):
-    (code,) = blocks(EXAMPLES / "cluster.md", "python")
+@each_page(["cluster"], ["python"])
+def test_the_workflow_as_a_module(tmp_path, page):
+    (code,) = blocks(page, "python")
     (tmp_path / "Snakefile").write_text(code)
     ours = {"results": "out/gravcal", "comparisons": {"campaign": write_example(tmp_path)[0]}}
     done = snakemake("--configfile", write_config(tmp_path, {"gravcal": ours}), "-c1", cwd=tmp_path)
@@ -65,9 +107,9 @@ def test_the_workflow_as_a_module(tmp_path):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("page", ["freefall", "comparison", "surface-forces"])
+@each_page(WITH_CONFIG, ["yaml"])
 def test_the_pieces_of_config(page, tmp_path):
-    pieces = list(map(yaml.safe_load, blocks(EXAMPLES / f"{page}.md", "yaml")))
+    pieces = list(map(yaml.safe_load, blocks(page, "yaml")))
     assert pieces
     for piece in pieces:
         of_satellite = {"spacecraft": piece.pop("spacecraft")} if "spacecraft" in piece else {}
@@ -76,7 +118,16 @@ def test_the_pieces_of_config(page, tmp_path):
         assert gravcal.load_config(write_config(tmp_path, values)).model_fields_set == values.keys()
 
 
-def test_the_csv_form(tmp_path):
-    (text,) = blocks(EXAMPLES / "formats.md", "csv")
+@each_page(["comparison"], ["csv"])
+def test_the_table_with_a_column_for_each_station(tmp_path, page):
+    (text,) = blocks(page, "csv")
+    (tmp_path / "table.csv").write_text(text)
+    result = adjust_comparison(ComparisonSettings(observations=tmp_path / "table.csv"))
+    assert (result.sizes["gravimeter"], result.sizes["station"], result.sizes["observation"]) == (2, 3, 5)
+
+
+@each_page(["formats"], ["csv"])
+def test_the_csv_form(tmp_path, page):
+    (text,) = blocks(page, "csv")
     (tmp_path / "orbit.csv").write_text(text)
     assert gravcal.read_orbit(tmp_path / "orbit.csv")["position"].values[0].tolist() == [-210997.331, -162516.551]

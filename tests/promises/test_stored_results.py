@@ -1,9 +1,9 @@
-"""What the release stored opens whole, and can be computed with."""
+"""What each release stored opens whole, and can be computed with."""
 
 import netCDF4
 import numpy as np
 import pytest
-from support.released import pinned
+from support.released import releases
 
 import gravcal
 from gravcal.accelerometer.calibrated import calibrated
@@ -15,9 +15,16 @@ FITTED = "grace-a/eigen-6s/joint"
 TIME_ORIGIN = np.datetime64("2000-01-01T12:00:00", "ns")
 
 
+@pytest.fixture(params=releases(), ids=str)
+def release(request):
+    return request.param
+
+
 @pytest.fixture(params=["own", "shared"])
-def results(request, released_project):
-    return released_project / "results" if request.param == "own" else request.getfixturevalue("shared") / "format_1"
+def results(request, release, project_of):
+    if request.param == "own":
+        return project_of(release) / "results"
+    return request.getfixturevalue("shared") / f"format_{release.format_version}"
 
 
 def opened(path):
@@ -25,13 +32,25 @@ def opened(path):
         return result.load()
 
 
+def unpacked(stored):
+    """A variable's values by CF's rule. The factor is a power of two, so the product is exact."""
+    values = stored[...]
+    if "scale_factor" not in stored.ncattrs():
+        return values
+    return np.where(values == stored.getncattr("_FillValue"), np.nan, values * np.float64(stored.scale_factor))
+
+
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", pinned("outputs")["results"])
-def test_each_kind_opens_with_all_that_its_file_holds(results, name):
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [(release, name) for release in releases() for name in release.pinned("outputs")["results"]],
+    ids=str,
+)
+def test_each_kind_opens_with_all_that_its_file_holds(release, results, name):
     result = opened(results / name)
     with netCDF4.Dataset(results / name) as file:
-        file.set_auto_mask(False)
-        assert file.format_version == 1
+        file.set_auto_maskandscale(False)
+        assert file.format_version == release.format_version
         for key in set(file.ncattrs()) - {"format_version", "coordinates"}:
             np.testing.assert_array_equal(result.attrs[key], file.getncattr(key), err_msg=key)
         for key, stored in file.variables.items():
@@ -41,7 +60,7 @@ def test_each_kind_opens_with_all_that_its_file_holds(results, name):
                 seconds = (found.values - TIME_ORIGIN) / np.timedelta64(1, "s")
                 np.testing.assert_allclose(seconds, stored[...], rtol=0, atol=1e-6, err_msg=key)
             else:
-                np.testing.assert_array_equal(found.values, stored[...], err_msg=key)
+                np.testing.assert_array_equal(found.values, unpacked(stored), err_msg=key)
                 assert found.attrs.get("units") == getattr(stored, "units", None), key
 
 
@@ -58,15 +77,17 @@ def test_its_trend_is_evaluated(results):
     assert_evaluates_as_stored(opened(results / FITTED / "trend.nc"))
 
 
-def test_a_trend_with_a_spline_and_a_break_is_evaluated(released_project):
-    assert_evaluates_as_stored(opened(released_project / "spline-trend.nc"))
+def test_a_trend_with_a_spline_and_a_break_is_evaluated(release, project_of):
+    assert_evaluates_as_stored(opened(project_of(release) / "spline-trend.nc"))
 
 
 def test_its_trend_calibrates_its_readouts_as_it_did(results):
     found = calibrated(opened(results / "grace-a/readouts/2003-11.nc"), opened(results / FITTED / "trend.nc"))
     stored = opened(results / FITTED / "calibrated/2003-11.nc")
-    # Readouts of 3e-5 m/s² are rounded to 1e-20, and the sigmas were stored in single precision.
-    np.testing.assert_allclose(found["acceleration"], stored["acceleration"], rtol=0, atol=1e-18)
+    with netCDF4.Dataset(results / FITTED / "calibrated/2003-11.nc") as file:
+        packing_step = getattr(file["acceleration"], "scale_factor", 0)
+    # Readouts of 3e-5 m/s² are rounded to 1e-20, packing loses half a step, and the sigmas are in single precision.
+    np.testing.assert_allclose(found["acceleration"], stored["acceleration"], rtol=0, atol=1e-18 + packing_step / 2)
     np.testing.assert_allclose(found["acceleration_sigma"], stored["acceleration_sigma"], rtol=1e-6, atol=0)
     np.testing.assert_array_equal(found["flag"], stored["flag"])
 

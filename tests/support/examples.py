@@ -82,3 +82,18 @@ def copy_demo(demo, folder):
     shutil.copytree(demo, folder)
     write_drop(folder / "drop.csv", jeudy_times(), 1e-9 * JEUDY_DISTANCES_NM)
     return folder
+
+
+def serve_tutorial_downloads(archives, folder):
+    """Write those files into the folder, and put them on the loopback server of the fixture `archives`."""
+    from support.archive_server import grace_path, graz_path
+
+    write_tutorial_downloads(folder)
+    for day in ("2003-11-24", "2003-11-25", "2003-11-26"):
+        for path in (graz_path("GRACE-1", "kinematicOrbit", day), grace_path(day)):
+            archives.files[path] = next((folder / "data").rglob(path.rpartition("/")[2])).read_bytes()
+
+
+def code_of(page):
+    """The language and code of each block that is meant to be tested."""
+    return _tested_blocks(page)
