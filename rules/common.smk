@@ -23,14 +23,6 @@ COMMAND = " ".join(
 )
 
 
-onstart:
-    # Under its default limit of 100 jobs a second, Snakemake adds a timer at each finished job, which then makes it plan
-    # anew every second. No run comes near that limit.
-    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
-    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
-        workflow.scheduler.job_rate_limiter = None
-
-
 wildcard_constraints:
     satellite="[^/]+",
     model="[^/]+",

@@ -105,19 +105,6 @@ def _encoded(name: Any, source: xr.Variable) -> xr.Variable:
     return result
 
 
-class _TimeCoder(xr.coders.CFDatetimeCoder):
-    """Gives xarray's own values, but without its temporary copies of a long time axis."""
-
-    def decode(self, variable: xr.Variable, name: Any = None) -> xr.Variable:
-        decoded = super().decode(variable, name)
-        if variable.dims != (name,) or variable.dtype != float or variable.attrs.get("units") != _TIME_ATTRS["units"]:
-            return decoded
-        seconds, nanoseconds = variable.values, np.empty(variable.shape, np.int64)
-        np.multiply(seconds, 1e9, out=nanoseconds, casting="unsafe")
-        nanoseconds += _TIME_ORIGIN.astype(np.int64)
-        return decoded.copy(deep=False, data=nanoseconds.view("datetime64[ns]"))
-
-
 def not_whole(path: str | Path) -> InputError:
     return InputError(path, "is missing or is not a whole NetCDF file", "Run gravcal again to make it.")
 
@@ -127,12 +114,7 @@ def open_result(path: str | Path, chunks: Any = None) -> xr.Dataset:
     try:
         # By its name, xarray would first look through every installed package for others.
         dataset = xr.open_dataset(
-            path,
-            engine=NetCDF4BackendEntrypoint,
-            chunks=chunks,
-            decode_times=_TimeCoder(),
-            decode_timedelta=False,
-            cache=False,
+            path, engine=NetCDF4BackendEntrypoint, chunks=chunks, decode_timedelta=False, cache=False
         )
     except (OSError, ValueError) as error:
         raise not_whole(path) from error

@@ -7,7 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
-import pytest
 from support.commands import gravcal
 from support.runs import (
     AWKWARD_NAME,
@@ -30,14 +29,6 @@ def test_both_commands_take_an_awkward_folder_and_each_others_results(tmp_path):
     assert (results / "report" / "index.html").is_file()
     assert (results / COMPARISON).stat().st_mtime_ns == made
     assert "Nothing to be done" in gravcal("run", config, "-n").stdout
-
-
-@pytest.mark.parametrize(("limit", "has_timers"), [([], False), (["--max-jobs-per-timespan", "50/1s"], True)])
-def test_snakemake_keeps_timers_only_for_a_rate_limit_that_was_asked_for(tmp_path, limit, has_timers):
-    code = "import threading, snakemake.cli; threading.Timer.start = lambda _: print('a timer'); snakemake.cli.main()"
-    command = [sys.executable, "-c", code, "--configfile", small_config(tmp_path), "-c2", *limit]
-    done = subprocess.run(command, cwd=checkout_in(tmp_path / "checkout"), capture_output=True, text=True, check=True)
-    assert ("a timer" in done.stdout) == has_timers
 
 
 def test_snakemake_without_a_config_asks_for_one(tmp_path):

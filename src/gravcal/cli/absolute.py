@@ -174,7 +174,8 @@ def _finish(
     else:
         hashes = {str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in inputs}
         write_result(result, output, {"settings": settings.model_dump(mode="json"), "input_hashes": hashes})
-    print(f"\nStored in {output}")
+    is_plain = output.suffix.lower() in (*TABLE_EXTENSIONS, ".nc")
+    print(f"\nStored in {output}" + ("" if is_plain else ", as NetCDF. For a table, end the name in .csv or .xlsx."))
 
 
 def _as_text(table: "Table") -> str:

@@ -9,7 +9,6 @@ import typer
 from gravcal import __version__
 from gravcal.cli import absolute
 from gravcal.errors import GravcalError
-from gravcal.pipeline.startup import without_lazy_arrays
 
 app = typer.Typer(
     help="Calibrate satellite accelerometers from precise orbits; reduce and compare absolute gravity.",
@@ -31,7 +30,7 @@ def _show_version(asked: bool) -> None:
 def _options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
-    without_lazy_arrays()
+    """Gives the program its --version."""
 
 
 @app.command()

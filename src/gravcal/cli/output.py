@@ -1,4 +1,4 @@
-"""What `--output` writes: the format that its extension names."""
+"""What `--output` writes: tables for the extensions of tables, and NetCDF for any other."""
 
 import re
 from collections.abc import Mapping
@@ -11,17 +11,13 @@ if TYPE_CHECKING:
     from gravcal.report.blocks import Table
 
 TABLE_EXTENSIONS = (".csv", ".xlsx")
-_OTHER_FORMATS = {".xls", ".xlsm", ".ods", ".txt", ".tsv", ".json", ".yaml", ".html", ".pdf", ".png", ".gz", ".zip"}
 
 
 def check_output(output: Path | None, inputs: list[Path]) -> None:
-    if output is None:
-        return
-    cure = "Give --output the name of a new .nc, .csv or .xlsx file."
-    if output.is_dir() or output.resolve() in [path.resolve() for path in inputs]:
-        raise GravcalError(f"{output} is a folder or one of the inputs. {cure}")
-    if output.suffix.lower() in _OTHER_FORMATS:
-        raise GravcalError(f"{output}: gravcal does not write {output.suffix} files. {cure}")
+    if output and (output.is_dir() or output.resolve() in [path.resolve() for path in inputs]):
+        raise GravcalError(
+            f"{output} is a folder or one of the inputs. Give --output the name of a new .nc, .csv or .xlsx file."
+        )
 
 
 def write_tables(output: Path, tables: Mapping[str, "Table"]) -> None:

@@ -1,10 +1,11 @@
 """What a run tells of its inputs before it starts, and of its results at the end."""
 
-import json
 import shutil
 import sys
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -14,8 +15,7 @@ from gravcal.pipeline.attributes import attributes_of
 from gravcal.pipeline.planning import Plan
 from gravcal.pipeline.satellite_jobs import period_of
 from gravcal.report.wording import day_spans, decimals_for
-
-_WITH_WARNINGS = ("ingest", "readouts", "static", "surface", "standard", "trend", "published", "drops", "comparisons")
+from gravcal.stored_warnings import warnings_in
 
 
 def days_without_data(config: Config, plan: Plan) -> Iterator[str]:
@@ -70,14 +70,14 @@ def _leftovers(plan: Plan) -> Iterator[str]:
 
 
 def summarise(plan: Plan) -> list[str]:
-    lines, warnings = [""], []
+    lines = [""]
+    results_of: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for job in plan.jobs:
         path = plan.results / job.outputs[0]
-        if job.stage not in _WITH_WARNINGS or not path.is_file():
+        if path.suffix != ".nc" or not path.is_file():
             continue
         attributes = attributes_of(plan.results, job.outputs[0])
-        skipped = [f"Skipped {fault}." for fault in json.loads(attributes.get("skipped_files", "[]"))]
-        warnings += [f"{job.owner}: {text}" for text in skipped + json.loads(attributes.get("warnings", "[]"))]
+        results_of[job.owner].append(attributes)
         if job.stage == "trend":
             # Not through xarray, whose import would be a third of a run with nothing to do.
             with netCDF4.Dataset(path) as trend:
@@ -85,7 +85,8 @@ def summarise(plan: Plan) -> list[str]:
                 lines += _calibration(job.owner, trend)
         elif "summary" in attributes:
             lines.append(f"{job.owner}: {attributes['summary']}")
-    lines += map(wrapped, dict.fromkeys([*warnings, *_leftovers(plan)]))
+    warnings = [f"{owner}: {text}" for owner, results in results_of.items() for text in warnings_in(results)]
+    lines += map(wrapped, [*warnings, *_leftovers(plan)])
     lines.append(f"Results: {plan.results}")
     if plan.jobs[-1].stage == "report":
         lines.append(f"Report:  {plan.results / plan.jobs[-1].outputs[0]}")

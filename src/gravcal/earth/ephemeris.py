@@ -1,10 +1,10 @@
 """Geocentric positions of the Sun, the Moon and the planets, from a JPL SPK file."""
 
 import struct
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
-from importlib.util import find_spec
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -42,12 +42,13 @@ def _interpolated(body: str, time: Times, spk: Path | None, derivative: int) -> 
     return np.multiply(kilometres.T, 1000.0, order="C")
 
 
+@cache
 def _de421() -> Path:
-    # The package's own accessor warns when another of its files, which we do not use, has expired.
-    package = find_spec("skyfield_data")
-    if package is None or package.origin is None:
-        raise GravcalError("DE421 comes from the package skyfield-data, which is missing: pip install skyfield-data")
-    return Path(package.origin).parent / "data" / "de421.bsp"
+    import skyfield_data
+
+    # It warns when another of its files, which we do not use, has expired.
+    with warnings.catch_warnings(action="ignore"):
+        return Path(skyfield_data.get_skyfield_data_path(), "de421.bsp")
 
 
 @contextmanager

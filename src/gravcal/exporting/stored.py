@@ -1,6 +1,7 @@
 """One satellite's stored results, found without its input files and read a span at a time."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +13,7 @@ import xarray as xr
 
 from gravcal.errors import InputError
 from gravcal.store import between, joined, load_result, open_result
+from gravcal.stored_warnings import warnings_in
 
 DENSITY, CALIBRATED = "density", "calibrated"
 
@@ -36,10 +38,9 @@ class StoredSatellite:
 
     def months(self, stage: str) -> dict[np.datetime64, Path]:
         """The files that a stage has for the period."""
-        owners = {CALIBRATED: self.fitted, DENSITY: self.fitted, "static": self.fitted.parent}
-        folder = owners.get(stage, self.results / self.name) / stage
-        paths = {month: folder / f"{month}.nc" for month in _months_of(*self.period)}
-        return {month: path for month, path in paths.items() if path.is_file()}
+        folders = [owner / stage for owner in (self.fitted, self.fitted.parent, self.results / self.name)]
+        paths = {month: [folder / f"{month}.nc" for folder in folders] for month in _months_of(*self.period)}
+        return {month: path for month, places in paths.items() for path in reversed(places) if path.is_file()}
 
     def current_months(self, stage: str) -> dict[np.datetime64, Path]:
         """Without those that an earlier run left, whose calibration is another than that of their neighbours."""
@@ -91,15 +92,18 @@ class StoredSatellite:
 
     def warnings(self, stage: str, month: np.datetime64 | None = None) -> list[str]:
         """What the run said of this stage and its inputs, in one month or in all."""
-        paths = [
-            path
-            for each in ("ingest", "readouts", "static", "surface", CALIBRATED, stage)
-            for its_month, path in self.months(each).items()
-            if month is None or its_month == month
-        ]
-        return list(
-            dict.fromkeys(text for path in paths for text in json.loads(attributes(path).get("warnings", "[]")))
-        )
+        ends = [path for each in (CALIBRATED, stage) for path in list(self.months(each).values())[:1]]
+        stages = dict.fromkeys(name for path in ends for name in self._stages_behind(path))
+        months = (item for each in stages for item in self.months(each).items())
+        return warnings_in(attributes(path) for its_month, path in months if month in (None, its_month))
+
+    def _stages_behind(self, path: Path) -> Iterator[str]:
+        """By the recipes of a result and of one month of each of its sources."""
+        recipe = json.loads(attributes(path).get("recipe", "{}"))
+        sources = (self.results / name for name in recipe.get("results", {}))
+        for source in {source.parent: source for source in sources if source.is_file()}.values():
+            yield from self._stages_behind(source)
+        yield from recipe.get("stages", {})
 
 
 def _months_of(start: np.datetime64, end: np.datetime64) -> list[np.datetime64]:

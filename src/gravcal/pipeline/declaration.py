@@ -60,6 +60,7 @@ class Stage:
     group: str | None = None
     """A further name that `--until` and `--force` take for it."""
     uses_dask: bool = False
+    """Whether a job server imports dask's arrays before the stage's first job."""
     warm_up: str | None = None
     """The function of `warming.py` that a job server calls before the stage's first job."""
     start_s: float = 0.15

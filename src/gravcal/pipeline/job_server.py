@@ -35,6 +35,8 @@ def _preparations(stage: str) -> Iterator[Callable[[], object]]:
     yield partial(_warm_up, "storage")
     if stage in DECLARED:
         yield from (partial(import_module, module) for module in script_imports(stage))
+        if DECLARED[stage].uses_dask:
+            yield partial(import_module, "dask.array")
         if name := DECLARED[stage].warm_up:
             yield partial(_warm_up, name)
 
@@ -121,8 +123,6 @@ if __name__ == "__main__":
     gc.disable()
     # Jobs make many small objects and few cycles.
     gc.set_threshold(20000)
-    # xarray would import it only to see that an array is not its.
-    sys.modules["pint"] = None  # type: ignore[assignment]
     with suppress(KeyboardInterrupt), socket.socket(fileno=int(sys.argv[1])) as listening:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         serve(listening)

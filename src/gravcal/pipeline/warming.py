@@ -45,7 +45,6 @@ def windows() -> None:
 def trend() -> None:
     from gravcal.estimation.chain_kernel import load_kernel
 
-    import_module("dask.array")
     load_kernel()
 
 

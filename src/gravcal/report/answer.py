@@ -1,8 +1,5 @@
 """What the page opens with for a satellite: its calibration, coverage and warnings."""
 
-import json
-from collections.abc import Iterator
-
 import numpy as np
 import xarray as xr
 
@@ -14,6 +11,7 @@ from gravcal.report.coverage import Coverage, coverage_sentence, days_without_da
 from gravcal.report.drawing import NANO
 from gravcal.report.wording import counted, day_spans, decimals_for
 from gravcal.store import AXES
+from gravcal.stored_warnings import warnings_in
 
 _MOST_SKIPPED_FILES = 10
 
@@ -47,7 +45,8 @@ def answer_section(
                 f"the best {selected:,} that do not overlap."
             ),
         ]
-    warnings = [*_stored_warnings(contents, satellite.name), *days_without_data(coverage)]
+    own = [attributes for output, attributes in contents.attributes.items() if output.startswith(f"{satellite.name}/")]
+    warnings = [*warnings_in(own, _MOST_SKIPPED_FILES), *days_without_data(coverage)]
     title = f"Satellite: {satellite.name}" + (", modelled surface forces" if satellite.calibrates_model else "")
     return Section(title, [*answer, Paragraph(coverage_sentence(coverage))], warnings)
 
@@ -82,16 +81,3 @@ def _calibration_table(satellite: SatelliteResults, trend: xr.Dataset) -> Table:
     rows = list(zip(AXES, *(values.tolist() for values in columns.values()), strict=True))
     formats.append(decimals_for(calibrated_sigma))
     return Table(f"{satellite.name}-calibration", caption, ["axis", *columns], rows, formats)
-
-
-def _stored_warnings(contents: Contents, name: str) -> Iterator[str]:
-    own = [attributes for output, attributes in contents.attributes.items() if output.startswith(f"{name}/")]
-
-    def listed(key: str) -> list[str]:
-        return list(dict.fromkeys(text for attributes in own for text in json.loads(attributes.get(key, "[]"))))
-
-    yield from listed("warnings")
-    skipped = listed("skipped_files")
-    yield from (f"Skipped {fault.rstrip('.')}." for fault in skipped[:_MOST_SKIPPED_FILES])
-    if more := len(skipped[_MOST_SKIPPED_FILES:]):
-        yield f"Skipped {counted(more, 'more file')}, which the skipped_files attribute of each month lists."

@@ -9,7 +9,6 @@ from typing import Any
 
 import matplotlib.style
 import numpy as np
-from fontTools import subset
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -50,7 +49,6 @@ _DATE_FORMATS: dict[str, Any] = {
     "zero_formats": ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
     "offset_formats": ["", "", "%Y", "%Y", "%d %b %Y", "%d %b %Y"],
 }
-_FONT_LAYOUT_TABLES = ("GDEF", "GPOS", "GSUB", "MATH", "kern")
 _UNDATED: dict[str, dict[str, None]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
@@ -135,23 +133,9 @@ def as_png(figure: Figure) -> bytes:
     return data.getvalue()
 
 
-@contextmanager
-def _without_font_layout() -> Iterator[None]:
-    """A PDF places each glyph itself. Cutting a font's layout tables down to them would be a quarter of the report's
-    time, and matplotlib has no setting to drop them."""
-    dropped = getattr(subset.Options, "_drop_tables_default", [])
-    count = len(dropped)
-    dropped.extend(_FONT_LAYOUT_TABLES)
-    try:
-        yield
-    finally:
-        del dropped[count:]
-
-
 def _as_vectors(figure: Figure, suffix: str) -> bytes:
     data = io.BytesIO()
-    with _without_font_layout():
-        figure.savefig(data, format=suffix[1:], dpi=_RASTER_DPI, metadata=_UNDATED[suffix])
+    figure.savefig(data, format=suffix[1:], dpi=_RASTER_DPI, metadata=_UNDATED[suffix])
     return data.getvalue()
 
 

@@ -89,7 +89,6 @@ def test_the_compare_command_prints_names_as_they_are(tmp_path):
         (["--threshold", "low"], "threshold: .*'jeudy'"),
         (["--no-spectral", "--average"], "average is a way"),
         (["-o", "drop.csv"], "one of the inputs"),
-        (["-o", "g.xls"], "does not write .xls"),
         (["--accept", "everything"], "accept.*'gradient'"),
     ],
 )
@@ -97,3 +96,12 @@ def test_wrong_options_are_named(tmp_path, monkeypatch, options, message):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(GravcalError, match=message):
         command("drop", one_drop(tmp_path), *options)
+
+
+@pytest.mark.parametrize("name", ["x.txt", "x.xls", "x.result", "x"])
+@pytest.mark.parametrize("job", ["drop", "compare"])
+def test_an_output_of_another_extension_is_netcdf(tmp_path, job, name):
+    table = one_drop(tmp_path) if job == "drop" else tmp_path / comparison.write_example(tmp_path)[0]["observations"]
+    assert "as NetCDF" in command(job, table, "-o", tmp_path / name)
+    command(job, table, "-o", tmp_path / "x.nc")
+    assert load_result(tmp_path / name).identical(load_result(tmp_path / "x.nc"))

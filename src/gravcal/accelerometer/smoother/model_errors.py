@@ -1,6 +1,6 @@
 """How far the modelled surface forces are trusted. All figures are standard deviations, in nm/s² or shares.
 
-They are judgements of the models, not measurements: no real accelerometer has tested them here.
+They are judgements of the models, not measurements: real readouts have tested them only on z, for 2.4 hours.
 """
 
 from collections.abc import Mapping

@@ -137,6 +137,6 @@ def tamura_catalogue() -> Catalogue:
     path = Path(spec.origin).parent / "data" / "t1987_tab.txt" if spec and spec.origin else None
     lines = path.read_text(encoding="ascii").strip().split("\n") if path and path.is_file() else [""]
     if lines[0].split() != _CATALOGUE_HEADER.split() or len(lines) != _CATALOGUE_WAVES + 1:
-        raise GravcalError("The tidal catalogue of pyTMD is missing or has changed. Install 'pyTMD>=3.1,<4'.")
+        raise GravcalError("The tidal catalogue of pyTMD is missing or has changed. Install 'pyTMD>=3.1,<3.2'.")
     table = np.loadtxt(lines[1:], usecols=range(13))
     return Catalogue(table[:, 0].astype(np.int64), table[:, 1:12].astype(np.int64), table[:, 12])

@@ -2,13 +2,13 @@
 
 import io
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
@@ -46,7 +46,8 @@ def write_xlsx(path: Path, sheets: Mapping[str, Sheet]) -> None:
 def _fill(cell: Any, value: object, decimals: int | None) -> int:
     """Returns the width that the value needs."""
     if isinstance(value, str):
-        cell.value = ILLEGAL_CHARACTERS_RE.sub("?", value) or None
+        # XML cannot hold these control characters.
+        cell.value = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "?", value) or None
         # openpyxl takes =1+1 for a formula and #REF! for an error; the prefix keeps them text when they are edited.
         if needs_text_mark(value):
             cell.data_type, cell.quotePrefix = "s", True

@@ -2,14 +2,15 @@
 
 import io
 import re
+import tempfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from gravcal.earth.timescales import to_gps
 from gravcal.errors import InputError
 from gravcal.formats.files import source
+from gravcal.formats.files.cdf_structure import check_cdf
 from gravcal.formats.satellite_series.series import Identity, Kind, Series, WrongKindError
 
 _MAGIC, _UNCOMPRESSED = bytes.fromhex("cdf30001"), bytes.fromhex("0000ffff")
@@ -17,9 +18,6 @@ _COMPRESSED_DATA_START = 40
 _FILL = 9999.0
 _EPOCH_1970_MS = 62167219200000.0
 _MAX_RECORDS = 10_000_000
-_MAX_DIMENSIONS = 10
-# By the type of a CDF record (global descriptor, variable descriptor), where it counts dimensions.
-_DIMENSION_COUNT_AT = {(2).to_bytes(4): 48, (8).to_bytes(4): 332}
 # The bit of flag_cor that says whether each correction was applied.
 _CORRECTION_BITS = {"a_stp": 0, "a_tmp": 1, "a_spk": 5, "a_jit": 6, "a_rh": 7}
 _OTHER_CORRECTIONS = 0b11100
@@ -73,7 +71,7 @@ def read(data: bytes, name: str, kind: Kind) -> list[Series]:
 
 
 def _uncompressed(data: bytes, name: str) -> bytes:
-    """A CDF may be gzipped as a whole. Unpacking it here keeps it within our limits, and off the disk."""
+    """A CDF may be gzipped as a whole. Unpacking it here keeps it within our limits."""
     if data[4:8] == _UNCOMPRESSED:
         return data
     packed = data[_COMPRESSED_DATA_START : 8 + int.from_bytes(data[8:16])]
@@ -85,52 +83,36 @@ def _uncompressed(data: bytes, name: str) -> bytes:
         return source.read_bounded(stream, name, limit, _MAGIC + _UNCOMPRESSED)
 
 
-class _WholeReads(io.BytesIO):
-    """cdflib pads a cut file with zeros and follows damaged links and counts for ever. This stops both."""
-
-    def __init__(self, data: bytes) -> None:
-        super().__init__(data)
-        self._reads_left = 50_000 + len(data) // 100
-
-    def read(self, size: int | None = -1) -> bytes:
-        self._reads_left -= 1
-        data = super().read(size)
-        if len(data) != size or self._reads_left < 0:
-            raise ValueError("a record points beyond the file or back at itself")
-        place = _DIMENSION_COUNT_AT.get(data[:4])
-        if place and int.from_bytes(data[place : place + 4]) > _MAX_DIMENSIONS:
-            raise ValueError("a variable has too many dimensions")
-        return data
-
-
 def _load(data: bytes, name: str) -> tuple[str, dict[str, np.ndarray]]:
+    # cdflib takes only paths, and the file may have come from an archive.
+    with tempfile.TemporaryDirectory("-gravcal") as folder:
+        path = Path(folder, "readouts.cdf")
+        path.write_bytes(data)
+        try:
+            check_cdf(data)
+            return _title_and_variables(path, name)
+        except InputError:
+            raise
+        except Exception as error:  # cdflib raises whatever the damage leads it into
+            raise InputError(name, f"is a damaged or truncated CDF file ({error})", source.DOWNLOAD_AGAIN) from error
+
+
+def _title_and_variables(path: Path, name: str) -> tuple[str, dict[str, np.ndarray]]:
     import cdflib
 
-    class InMemory(cdflib.CDF):
-        def _file_or_url_or_s3_handler(self, *arguments: Any) -> io.BytesIO:
-            return _WholeReads(data)
-
-    try:
-        # cdflib takes only paths, and checks that they exist.
-        file = InMemory(Path(__file__))
-        present = file.cdf_info().zVariables
-        title = str(file.globalattsget().get("TITLE", [""])[0])
-        if "a_cal" not in present:
-            problem = f"is a CDF file ({title[:80] or 'untitled'}) but not Swarm's ACCxCAL_2_ product"
-            raise WrongKindError(name, problem, "Give that product, or the readouts in the CSV or NetCDF form.")
-        records = file.varinq("time").Last_Rec + 1
-        variables = {}
-        for variable in (*_SCALARS, *_VECTORS, *(other for other in _CORRECTION_BITS if other in present)):
-            layout, shape = file.varinq(variable), () if variable in _SCALARS else (3,)
-            if (layout.Last_Rec + 1, tuple(layout.Dim_Sizes), layout.Num_Elements) != (records, shape, 1):
-                raise ValueError(f"{variable} has the wrong shape")
-            if records > _MAX_RECORDS or (variable == "time" and layout.Data_Type_Description != "CDF_EPOCH"):
-                raise ValueError(f"time is not a CDF_EPOCH of at most {_MAX_RECORDS:,} records")
-            variables[variable] = np.asarray(file.varget(variable) if records else [], np.float64).reshape(
-                records, *shape
-            )
-    except InputError:
-        raise
-    except Exception as error:  # cdflib raises whatever the damage leads it into
-        raise InputError(name, f"is a damaged or truncated CDF file ({error})", source.DOWNLOAD_AGAIN) from error
+    file = cdflib.CDF(path)
+    present = file.cdf_info().zVariables
+    title = str(file.globalattsget().get("TITLE", [""])[0])
+    if "a_cal" not in present:
+        problem = f"is a CDF file ({title[:80] or 'untitled'}) but not Swarm's ACCxCAL_2_ product"
+        raise WrongKindError(name, problem, "Give that product, or the readouts in the CSV or NetCDF form.")
+    records = file.varinq("time").Last_Rec + 1
+    variables = {}
+    for variable in (*_SCALARS, *_VECTORS, *(other for other in _CORRECTION_BITS if other in present)):
+        layout, shape = file.varinq(variable), () if variable in _SCALARS else (3,)
+        if (layout.Last_Rec + 1, tuple(layout.Dim_Sizes), layout.Num_Elements) != (records, shape, 1):
+            raise ValueError(f"{variable} has the wrong shape")
+        if records > _MAX_RECORDS or (variable == "time" and layout.Data_Type_Description != "CDF_EPOCH"):
+            raise ValueError(f"time is not a CDF_EPOCH of at most {_MAX_RECORDS:,} records")
+        variables[variable] = np.asarray(file.varget(variable) if records else [], np.float64).reshape(records, *shape)
     return title, variables
