@@ -2,12 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Slurm's plugin slows every call of Snakemake where Slurm is set up but down, so its test has its own environment.
 CLUSTER := .cluster_cache/venv
-PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder --durations 10
+LOWEST := .venv-lowest
+PYTEST_OPTIONS := -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder --durations 10
+PYTEST := $(BIN)/pytest $(PYTEST_OPTIONS)
+QUICK := -m "not long and not cluster"
 
 # Every job is a fresh process, which would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: setup demo test lint test-long test-cluster pins reference
+.PHONY: setup demo test lint test-long test-cluster test-install test-lowest pins reference
 
 setup: .venv/installed
 
@@ -26,16 +29,27 @@ $(CLUSTER)/installed: PACKAGE := '.[slurm]'
 demo: setup
 	$(BIN)/gravcal demo
 
-# The three suites part all tests between them.
+# The four suites part all tests between them.
 test: setup
-	$(PYTEST) -m "not long and not cluster"
+	$(PYTEST) $(QUICK)
 
 # Whole runs often wait for a single job, so three at a time keep two cores busy.
 test-long: setup
-	$(PYTEST) -n 3 -m "long and not cluster"
+	$(PYTEST) -n 3 -m "long and not cluster and not install"
 
 test-cluster: $(CLUSTER)/installed
 	tests/cluster/with_slurm.sh $(CLUSTER)/bin/pytest -m cluster tests/cluster
+
+# USERS_PYTHON names the Python to install into. By default it is this one.
+test-install: setup
+	$(BIN)/pytest --durations 5 -m install tests/workflow/test_install.py
+
+# The quick suite on the oldest libraries that pyproject.toml allows.
+test-lowest: setup
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --resolution lowest-direct --extra cluster pyproject.toml -o $(LOWEST)/requirements.txt
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(LOWEST)/bin/python -r $(LOWEST)/requirements.txt -e '.[dev]'
+	$(LOWEST)/bin/pytest $(PYTEST_OPTIONS) $(QUICK)
 
 lint: setup
 	$(BIN)/ruff check .

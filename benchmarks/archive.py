@@ -1,10 +1,11 @@
-"""The whole archive, simulated, through `gravcal run`: this checkout beside an earlier commit, with the same config.
+"""The whole archive, simulated, through `gravcal run` with `spacecraft` and `density`.
 
-    python benchmarks/archive.py FOLDER [--days 609] [--cores 2] [--peer 68d8a17] [--only archive month demo]
+    python benchmarks/archive.py FOLDER [--days 609] [--cores 2] [--peer COMMIT] [--only archive month demo]
 
 Two satellites fly from 2002-08-01. The data are kept in FOLDER and used again; the results are computed anew. The
-full size needs 40 GB of disk. Both versions use this Python and its libraries. pyharm is timed before and after each
-run, on as many cores: it is the yardstick for the CPU time, and shows if the machine's own speed has changed.
+full size needs 40 GB of disk. pyharm is timed before and after each run, on as many cores: it is the yardstick for the
+CPU time, and shows if the machine's own speed has changed. With --peer, that commit runs in turns with this checkout,
+on the same Python and libraries.
 """
 
 import argparse
@@ -109,11 +110,11 @@ class Version:
         return timing
 
     def run(self, folder: Path, days: int, **more: Any) -> Timing:
-        kinds = ("orbit", "attitude", "accelerometer")
+        kinds, modelled = ("orbit", "attitude", "accelerometer"), {"spacecraft": "grace", "density": True}
         settings = {
             "results": self.name,
             "period": {"start": START, "end": START + timedelta(days - 1)},
-            "satellites": {f"grace-{k.lower()}": {kind: f"{k}/{kind}" for kind in kinds} for k in ERRORS},
+            "satellites": {f"grace-{k.lower()}": {kind: f"{k}/{kind}" for kind in kinds} | modelled for k in ERRORS},
             **more,
         }
         (folder / f"{self.name}.yaml").write_text(yaml.safe_dump(settings))
@@ -187,8 +188,11 @@ def print_trends(results: Path, days: int) -> None:
             )
 
 
-def row(what: str, peer: Timing, ours: Timing) -> str:
-    return f"| {what} | {peer.wall_s:.0f} | {ours.wall_s:.0f} | {peer.wall_s / ours.wall_s:.2f} |"
+def row(what: str, timings: Iterable[Timing]) -> str:
+    *peers, ours = timings
+    cells = [what, f"{ours.wall_s:.0f}", f"{ours.cpu_s:.0f}", f"{1e6 * ours.pyharm_s:.0f}"]
+    cells += [cell for peer in peers for cell in (f"{peer.wall_s:.0f}", f"{ours.wall_s / peer.wall_s:.2f}")]
+    return f"| {' | '.join(cells)} |"
 
 
 def other_trends(days: int) -> dict[str, dict[str, Any]]:
@@ -199,9 +203,9 @@ def other_trends(days: int) -> dict[str, dict[str, Any]]:
     }
 
 
-def compare_runs(peer: Version, ours: Version, folder: Path, days: int, reruns: int) -> list[str]:
-    full = {}
-    for version in (peer, ours):
+def compare_runs(versions: list[Version], folder: Path, days: int, reruns: int) -> list[str]:
+    full, ours = {}, versions[-1]
+    for version in versions:
         print(f"\n{days} days, from nothing")
         full[version], results = version.run_anew(folder, days), folder / version.name
         print_stages(results)
@@ -211,20 +215,16 @@ def compare_runs(peer: Version, ours: Version, folder: Path, days: int, reruns: 
         pyharm_s = len(ERRORS) * days * EPOCHS_A_DAY * full[version].pyharm_s
         print(f"CPU time over pyharm's {pyharm_s:.0f} s for the field alone: {full[version].cpu_s / pyharm_s:.2f}")
     print_trends(folder / ours.name, days)
-    rows = [row(f"{days} days, from nothing to the report", full[peer], full[ours])]
-    # In turns, so that both meet the machine at the same speed.
+    rows = [row(f"{days} days, from nothing to the report", full.values())]
+    # In turns, so that all meet the machine at the same speed.
     for name, trend in list(other_trends(days).items())[:reruns]:
         print(f"A trend with {name}")
-        rows.append(row(f"{days} days, a trend with {name}", *(each.rerun(folder, days, trend=trend) for each in full)))
-    shutil.rmtree(folder / peer.name)
+        rows.append(row(f"{days} days, a trend with {name}", [each.rerun(folder, days, trend=trend) for each in full]))
     print("Another gravity model, and back again")
-    swap = ours.rerun(folder, days, trend=trend, gravity={"model": "other", "models": {"other": {"max_degree": 179}}})
-    back = ours.run(folder, days, trend=trend)
-    return [
-        *rows,
-        row(f"{days} days, another gravity model, beside the peer's full run", full[peer], swap),
-        f"| {days} days, back to the first model | | {back.wall_s:.0f} | |",
-    ]
+    other = {"model": "other", "models": {"other": {"max_degree": 179}}}
+    swap = [each.rerun(folder, days, trend=trend, gravity=other) for each in versions]
+    back = [each.run(folder, days, trend=trend) for each in versions]
+    return [*rows, row(f"{days} days, another gravity model", swap), row(f"{days} days, back to the first model", back)]
 
 
 def main() -> None:
@@ -232,7 +232,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--days", type=int, default=609)
     parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--peer", default="68d8a17", help="a commit of this repository")
+    parser.add_argument("--peer", help="a commit of this repository")
     parser.add_argument("--reruns", type=int, choices=(1, 2, 3), default=3, help="how many other trends to time")
     parser.add_argument("--only", nargs="+", choices=("archive", "month", "demo"), default=("archive", "month", "demo"))
     parser.add_argument("--simulate-only", action="store_true")
@@ -242,20 +242,23 @@ def main() -> None:
         list(pool.map(simulate, ERRORS, [days] * 2, [folder] * 2))
     if options.simulate_only:
         return
-    peer = Version("peer", unpacked(options.peer, folder / "peer-checkout"), folder, cores)
-    ours, rows = Version("ours", CHECKOUT, folder, cores), []
+    versions, rows = [Version("ours", CHECKOUT, folder, cores)], []
+    if options.peer:
+        versions.insert(0, Version("peer", unpacked(options.peer, folder / "peer-checkout"), folder, cores))
     if {"archive", "month"} & set(options.only):
         print("A first day, which compiles the kernels")
-        for version in (peer, ours):
+        for version in versions:
             version.run_anew(first_days(folder, 1), 1)
     if "month" in options.only:
-        rows += compare_runs(peer, ours, first_days(folder, MONTH_DAYS), min(days, MONTH_DAYS), options.reruns)
+        rows += compare_runs(versions, first_days(folder, MONTH_DAYS), min(days, MONTH_DAYS), options.reruns)
     if "archive" in options.only:
-        rows += compare_runs(peer, ours, folder, days, options.reruns)
+        rows += compare_runs(versions, folder, days, options.reruns)
     if "demo" in options.only:
         print("\nThe demo")
-        rows.append(row("`gravcal demo`, compiling included", peer.demo(), ours.demo()))
-    print(f"\n| Run | {options.peer}, s | This checkout, s | Ratio |\n|---|---|---|---|", *rows, sep="\n")
+        rows.append(row("`gravcal demo`, compiling included", [version.demo() for version in versions]))
+    headings = ["Run", "Time, s", "CPU, s", "pyharm, µs a point"]
+    headings += [f"{options.peer}, s", "Our time over its"] * bool(options.peer)
+    print(f"\n| {' | '.join(headings)} |\n{'|---' * len(headings)}|", *rows, sep="\n")
 
 
 if __name__ == "__main__":

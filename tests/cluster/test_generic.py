@@ -1,7 +1,5 @@
 """The generic profile, with a script in the place of a scheduler."""
 
-import shlex
-
 import pytest
 from support.commands import gravcal, refusal
 from support.runs import (
@@ -14,27 +12,19 @@ from support.runs import (
     snakemake,
     stored,
 )
-
-SUBMIT = """\
-echo "$1 $2 $3 $4" >> "$0.jobs"
-(cd / && exec sh "$5") > /dev/null 2>&1 &
-echo $!
-"""
+from support.scheduler import Scheduler
 
 pytestmark = pytest.mark.cluster
 
 
 @pytest.fixture
 def submitted(tmp_path, monkeypatch):
-    """Gives the rule, threads, memory and run time of each job submitted so far."""
-    script = tmp_path / "submit"
-    script.write_text(SUBMIT)
-    asked = "{rule} {threads} {resources.mem_mb} {resources.runtime}"
-    monkeypatch.setenv("GRAVCAL_SUBMIT", f"sh {shlex.quote(str(script))} {asked}")
-    return lambda: [line.split() for line in script.with_suffix(".jobs").read_text().splitlines()]
+    scheduler = Scheduler(tmp_path)
+    for name, value in scheduler.environment.items():
+        monkeypatch.setenv(name, value)
+    return scheduler.submitted
 
 
-@pytest.mark.cluster
 def test_the_demo_gives_the_numbers_of_a_local_run(demo, tmp_path, submitted):
     config = fresh_demo(demo, tmp_path / AWKWARD_NAME)
     output = gravcal("run", config, "--profile", "generic").stdout

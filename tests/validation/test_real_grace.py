@@ -1,4 +1,4 @@
-"""Real GRACE orbits and attitudes. No real accelerometer day is at hand."""
+"""Real GRACE orbits and attitudes. tests/workflow/test_install.py has the one stretch with real readouts."""
 
 import json
 from functools import cache

@@ -1,45 +1,55 @@
-"""A wheel and an install from a git URL each run the demo in a clean venv. Packages come from the index."""
+"""A wheel and a git URL, installed as users do: into a clean venv, with the newest libraries that the index has.
+
+USERS_PYTHON names the Python to install into.
+"""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 from importlib.util import find_spec
 
+import numpy as np
 import pytest
-from support.commands import REPOSITORY, gravcal
-from support.runs import assert_same_numbers, environment_without
+import typer
+import xarray as xr
+from support.archive_server import graz_path, small_orbit
+from support.commands import REPOSITORY, gravcal, write_config
+from support.runs import assert_same_numbers, environment_without, fresh_demo
+from support.scheduler import Scheduler
 
+from gravcal.accelerometer.air.pulses import in_pulse
+from gravcal.cli.main import app
+from gravcal.store import load_result
+
+PYTHON = os.environ.get("USERS_PYTHON", sys.executable)
 UV = [sys.executable, "-m", "uv"]
-PINS = REPOSITORY / "envs" / "requirements.txt"
+FITTED = "results/grace-a/eigen-6s/joint"
 # Without these rights root heeds a folder's permissions, as other users do.
 AS_ANY_USER = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] if os.getuid() == 0 else []
+
+pytestmark = pytest.mark.install
 
 
 def call(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    return done
 
 
 def by_uv_or_pip(python, for_uv, for_pip):
     """uv is ten times as fast, but does not read pip's settings for mirrors and certificates."""
     if not find_spec("uv") or subprocess.run([*UV, *for_uv, "--python", python], capture_output=True).returncode:
-        call(sys.executable, "-m", "pip", "--python", python, *for_pip)
-
-
-def install(venv, package):
-    if not venv.exists():
-        call(sys.executable, "-m", "venv", "--without-pip", venv)
-    arguments, python = ["install", "--constraint", PINS, package], venv / "bin" / "python"
-    by_uv_or_pip(python, ["pip", *arguments], arguments)
+        call(python, "-m", "pip", *for_pip)
 
 
 @pytest.fixture(scope="module")
 def repository(tmp_path_factory):
     """The working tree as one commit, since a git URL sees nothing that is not committed."""
     folder = tmp_path_factory.mktemp("repository")
-    listing = call("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=REPOSITORY)
+    listing = call("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=REPOSITORY).stdout
     for name in listing.split("\0"):
         if (REPOSITORY / name).is_file():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -51,52 +61,136 @@ def repository(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def env(tmp_path_factory):
-    """A new user's: nothing is compiled yet. The tests share what they compile."""
-    cache = tmp_path_factory.mktemp("cache")
+def cache(tmp_path_factory):
+    """A new user's: nothing is compiled yet."""
+    return tmp_path_factory.mktemp("cache")
+
+
+def as_user(venv, cache, *arguments, cwd=None, more=None, prefix=()):
+    """What a command prints. It must say nothing on its error stream, where libraries' warnings would go."""
     clean = environment_without("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "NUMBA_CACHE_DIR", "VIRTUAL_ENV")
-    return clean | {"XDG_CACHE_HOME": str(cache), "PYTHONPYCACHEPREFIX": str(cache / "bytecode"), "PATH": os.defpath}
+    env = clean | {"XDG_CACHE_HOME": str(cache), "PATH": os.defpath} | (more or {})
+    done = call(*prefix, venv / "bin" / "gravcal", *arguments, cwd=cwd, env=env)
+    assert done.stderr == ""
+    return done.stdout
 
 
-def test_a_read_only_wheel_runs_the_demo_and_a_reinstall_reruns_nothing(repository, env, demo, tmp_path):
+@pytest.fixture(scope="module")
+def venv(repository, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("from-git")
+    call(PYTHON, "-m", "venv", folder)
+    call(folder / "bin" / "pip", "install", f"gravcal[cluster] @ git+{repository.as_uri()}")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def installed(venv, cache):
+    return partial(as_user, venv, cache)
+
+
+@pytest.fixture(scope="module")
+def users_demo(installed, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("an example")
+    assert "error/sigma" in installed("demo", folder)
+    return folder
+
+
+def assert_same_calibration(folder, pinned):
+    """Other versions of the libraries round differently, and may have newer tables."""
+    ours, theirs = (load_result(each / FITTED / "trend.nc") for each in (folder, pinned))
+    for name in ("scale", "mean_bias"):
+        assert np.all(abs(ours[name] - theirs[name]) < 0.02 * theirs[f"{name}_sigma"]), name
+        np.testing.assert_allclose(ours[f"{name}_sigma"], theirs[f"{name}_sigma"], rtol=0.02, atol=0)
+
+
+def test_a_read_only_wheel_runs_the_demo_and_a_reinstall_reruns_nothing(repository, cache, demo, tmp_path):
     venv, work = tmp_path / "venv", tmp_path / "work"
+    call(PYTHON, "-m", "venv", venv)
+    python = venv / "bin" / "python"
     by_uv_or_pip(
-        sys.executable,
-        ["build", "--out-dir", tmp_path, repository],
-        ["wheel", "--no-deps", "--wheel-dir", tmp_path, repository],
+        python, ["build", "--out-dir", tmp_path, repository], ["wheel", "--no-deps", "-w", tmp_path, repository]
     )
     (wheel,) = tmp_path.glob("*.whl")
-    install(venv, wheel)
+    by_uv_or_pip(python, ["pip", "install", "--compile-bytecode", wheel], ["install", wheel])
     work.mkdir()
-    command, config = venv / "bin" / "gravcal", work / "gravcal-demo" / "config.yaml"
+    config = work / "gravcal-demo" / "config.yaml"
 
     # Only the folders, since uv links files to its cache.
     call("find", venv, "-type", "d", "-exec", "chmod", "a-w", "{}", "+")
     try:
         assert subprocess.run([*AS_ANY_USER, "touch", venv / "probe"], capture_output=True).returncode != 0
-        assert "error/sigma" in call(*AS_ANY_USER, command, "demo", cwd=work, env=env)
+        assert "error/sigma" in as_user(venv, cache, "demo", cwd=work, prefix=AS_ANY_USER)
     finally:
         call("find", venv, "-type", "d", "-exec", "chmod", "u+w", "{}", "+")
-    assert_same_numbers(config.parent / "results", demo / "results")
+    assert_same_calibration(config.parent, demo)
     assert not any(venv.rglob("gravcal*.nbc"))
-    assert any(name.endswith(".nbc") for name in os.listdir(f"{env['XDG_CACHE_HOME']}/gravcal"))
+    assert any((cache / "gravcal").glob("*.nbc"))
 
-    call(
-        sys.executable, "-m", "pip", "--python", venv / "bin/python", "install", "--force-reinstall", "--no-deps", wheel
-    )
-    assert "Nothing to be done" in call(command, "run", config, "-n", env=env)
-    assert "Nothing to be done" in gravcal("run", config, "-n").stdout
+    call(python, "-m", "pip", "install", "--force-reinstall", "--no-deps", wheel)
+    assert "Nothing to be done" in as_user(venv, cache, "run", config, "-n")
+    # Nor does another Python. The satellite's stages would also follow a newer table of the Earth's orientation.
+    assert "Nothing to be done" in gravcal("run", config, "--until", "comparisons", "-n").stdout
 
 
-def test_an_install_from_git_runs_the_demo_and_ships_the_workflow(repository, env, demo, tmp_path):
-    venv = tmp_path / "venv"
-    install(venv, f"gravcal @ git+{repository.as_uri()}")
-    command = venv / "bin" / "gravcal"
-    assert "error/sigma" in call(command, "demo", "an example", cwd=tmp_path, env=env)
-    assert_same_numbers(tmp_path / "an example" / "results", demo / "results")
-    assert "Nothing to be done" in call(command, "run", demo / "config.yaml", "-n", env=env)
-
-    call(command, "init", cwd=tmp_path, env=env)
-    snakefile = call(venv / "bin" / "python", "-c", "import gravcal; print(gravcal.snakefile())", cwd=tmp_path, env=env)
+def test_an_install_from_git_runs_the_demo_and_ships_the_workflow(venv, users_demo, demo, tmp_path):
+    assert_same_calibration(users_demo, demo)
+    assert "Warning:" not in (users_demo / "results/logs/snakemake.log").read_text("utf-8")
+    snakefile = call(venv / "bin/python", "-c", "import gravcal; print(gravcal.snakefile())", cwd=tmp_path).stdout
     assert snakefile.startswith(str(venv))
     assert sorted(os.listdir(f"{os.path.dirname(snakefile)}/config/profiles")) == ["generic", "slurm"]
+
+
+def test_the_generic_profile_gives_the_numbers_of_a_local_run(installed, users_demo, tmp_path):
+    config, scheduler = fresh_demo(users_demo, tmp_path / "demo"), Scheduler(tmp_path)
+    output = installed("run", config, "--profile", "generic", more=scheduler.environment)
+    assert f"{len(scheduler.submitted())} jobs to run" in output
+    assert_same_numbers(config.parent / "results", users_demo / "results")
+
+
+def test_every_command(installed, users_demo, archives, tmp_path):
+    config, day = users_demo / "config.yaml", "2003-11-25"
+    archives.files[graz_path("CHAMP", "kinematicOrbit", day)] = small_orbit(day)
+    forms = ("groops", "level1b", "csv", "calibration", "tudelft")
+    # Each with a file that it writes, or else with words that it prints.
+    commands = [
+        (["init", "new"], "new/config.yaml"),
+        (["fetch", "champ", day, day, "fetched"], "fetched/config.yaml"),
+        (["check", config], "grace-a"),
+        (["run", config], "Nothing to be done"),
+        *((["export", config, "--format", form, "-o", form], f"{form}/*") for form in forms),
+        *((["plot", config, "2003-11-30T06:00", "-o", f"w.{form}"], f"w.{form}") for form in ("pdf", "png", "svg")),
+        (["filters", config, "-o", "filters.csv"], "filters.csv"),
+        (["drop", users_demo / "drops/simulated.project.txt", "-o", "drop.xlsx"], "drop.xlsx"),
+        (["compare", users_demo / "comparison/observations.csv", "-o", "comparison.nc"], "comparison.nc"),
+    ]
+    assert {"demo", *(words[0] for words, _ in commands)} == set(typer.main.get_command(app).commands)
+    for words, sign in commands:
+        printed = installed(*words, cwd=tmp_path)
+        assert sign in printed if words[0] in ("check", "run") else any(tmp_path.glob(sign)), words
+
+
+def test_real_readouts_of_grace_through_the_generic_profile(installed, shared, tmp_path):
+    """2.4 hours, with their real kinematic orbit. Their maker has removed the biases."""
+    files = {
+        "orbit": str(shared / "kinematic/kinematic_2008-08-01.csv.gz"),
+        "accelerometer": str(shared / "kinematic/readouts_2008-08-01.csv.gz"),
+    }
+    settings = {
+        "period": {"start": "2008-08-01", "end": "2008-08-01"},
+        "satellites": {"grace-a": files | {"attitude": "nadir", "spacecraft": "grace"}},
+        "calibration": {"revolutions": 2},
+    }
+    scheduler = Scheduler(tmp_path)
+    printed = installed("run", write_config(tmp_path, settings), "--profile", "generic", more=scheduler.environment)
+    assert re.search(r"1 of \d+ windows accepted", printed)
+    assert {"ingest", "windows", "trend", "calibrated", "report"} <= {rule for rule, *_ in scheduler.submitted()}
+
+    readouts, modelled, calibrated = (
+        load_result(tmp_path / folder / "2008-08.nc")["acceleration"]
+        for folder in ("results/grace-a/readouts", "results/grace-a/surface", f"{FITTED}/calibrated")
+    )
+    quiet, modelled = xr.align(readouts[2, ~in_pulse(readouts.values, 1.0)], modelled[2])
+    assert quiet.size > 700
+    assert quiet.std() > 8e-9
+    assert (modelled - quiet).std(skipna=False) < 3e-9
+    assert np.sqrt(np.mean((calibrated - readouts)[2].values ** 2)) < 3e-9
