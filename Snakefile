@@ -1,6 +1,6 @@
 """gravcal's workflow. Run it with `gravcal run CONFIG`, or with `snakemake --configfile CONFIG -c2`.
 
-Each rule names the stages that it reads. gravcal/pipeline/stages.py declares their paths, settings and margins.
+Each rule names the stages that it reads. gravcal/pipeline/declarations/stages.py declares their paths, settings and margins.
 
 No rule lists its settings under `params`. They are in the job's order, its first input, with the hashes of its code
 and its input files: see RESULTS/.gravcal/orders/. Snakemake forgets `params` when .snakemake/ is deleted, whereas
@@ -12,7 +12,7 @@ import sys
 from snakemake.utils import min_version
 
 from gravcal.errors import GravcalError
-from gravcal.pipeline.snakefile_entry import schedule_for
+from gravcal.pipeline.running.snakefile_entry import schedule_for
 
 min_version("9.27")
 

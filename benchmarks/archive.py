@@ -34,7 +34,7 @@ from kernel import pyharm_call
 
 from gravcal import read_gravity_field, read_orbit
 from gravcal.formats.builtin import builtin_path
-from gravcal.pipeline.recipes import STAGES
+from gravcal.pipeline.plans.recipes import STAGES
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.scenario import Scenario
 from gravcal.store import AXES, load_result

@@ -20,8 +20,8 @@ from typing import Any
 import numpy as np
 
 from gravcal.pipeline.code import workflow_folder
-from gravcal.pipeline.environment import JOB_ENVIRONMENT, THREAD_KEYS
-from gravcal.pipeline.layout import REPORT_OUTPUTS, log_file, order_file
+from gravcal.pipeline.records.layout import REPORT_OUTPUTS, log_file, order_file
+from gravcal.pipeline.running.environment import JOB_ENVIRONMENT, THREAD_KEYS
 from gravcal.store import load_result, write_result
 
 MOVED = {"windows": None, "screening": ["epoch_status"], "ingest": ["orbit_status", "attitude_status"]}
@@ -99,7 +99,7 @@ def main() -> None:
         (folder / order_file(output)).parent.mkdir(parents=True, exist_ok=True)
         (folder / order_file(output)).write_text(json.dumps(order))
         script = workflow_folder() / "scripts" / f"{stage}.py"
-        command = [sys.executable, "-m", "gravcal.pipeline.startup", script, folder / order_file(output)]
+        command = [sys.executable, "-m", "gravcal.pipeline.running.startup", script, folder / order_file(output)]
         subprocess.run(command, env=os.environ | JOB_ENVIRONMENT | dict.fromkeys(THREAD_KEYS, "1"), check=True)
         print((folder / log_file(output)).read_text(), end="", flush=True)
 

@@ -8,12 +8,12 @@ import json
 import sys
 from pathlib import Path
 
-from gravcal.pipeline.layout import REPORT_OUTPUTS, order_file
-from gravcal.report.blocks import Chart
-from gravcal.report.contents import Contents
-from gravcal.report.coverage import Coverage
-from gravcal.report.drawing import house_style, save_figure
-from gravcal.report.revolution import revolution_blocks
+from gravcal.pipeline.records.layout import REPORT_OUTPUTS, order_file
+from gravcal.report.pages.blocks import Chart
+from gravcal.report.pages.contents import Contents
+from gravcal.report.pages.drawing import house_style, save_figure
+from gravcal.report.satellites.coverage import Coverage
+from gravcal.report.satellites.revolution import revolution_blocks
 
 results = Path(sys.argv[1]) / "results"
 output = Path(sys.argv[2]) if sys.argv[2:] else Path(__file__).parents[1] / "docs/images/revolution.png"

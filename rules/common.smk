@@ -1,11 +1,11 @@
 import os
 
-from gravcal.pipeline import job_client
+from gravcal.pipeline.running import job_client
 from gravcal.pipeline.code import workflow_folder
-from gravcal.pipeline.environment import JOB_ENVIRONMENT, THREAD_KEYS
-from gravcal.pipeline.layout import log_file
-from gravcal.pipeline.snakefile_entry import check_reads
-from gravcal.pipeline.stages import DECLARED
+from gravcal.pipeline.running.environment import JOB_ENVIRONMENT, THREAD_KEYS
+from gravcal.pipeline.records.layout import log_file
+from gravcal.pipeline.running.snakefile_entry import check_reads
+from gravcal.pipeline.declarations.stages import DECLARED
 
 # Jobs use the Python that planned them, so a workflow that has us as a module need not build this conda environment.
 ENVIRONMENT = None if workflow.deployment_settings.deployment_method else str(workflow_folder() / "envs" / "environment.yaml")

@@ -1,5 +1,5 @@
 rule report_parts:
-    """The figures and tables on one topic. gravcal/report/topics.py says which of these stages each one reads."""
+    """The figures and tables on one topic. gravcal/report/satellites/topics.py says which of these stages each one reads."""
     input:
         inputs_of("report_parts", reads=every_stage_but("report")),
     output:

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from gravcal.accelerometer.background import background
 from gravcal.forces.settings import ForceSettings
-from gravcal.pipeline.job import Job, run
+from gravcal.pipeline.running.job import Job, run
 
 
 def main(job: Job) -> None:

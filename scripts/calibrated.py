@@ -1,6 +1,6 @@
 from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.calibrated_sums import with_daily_sums
-from gravcal.pipeline.job import Job, run
+from gravcal.pipeline.running.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 from gravcal.comparison.adjustment import adjust_comparison
 from gravcal.comparison.settings import ComparisonSettings
-from gravcal.pipeline.job import Job, run
+from gravcal.pipeline.running.job import Job, run
 
 
 def main(job: Job) -> None:

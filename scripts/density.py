@@ -1,6 +1,6 @@
-from gravcal.accelerometer.density import density
+from gravcal.air.density import density
 from gravcal.forces.surface.settings import SurfaceSettings
-from gravcal.pipeline.job import Job, run
+from gravcal.pipeline.running.job import Job, run
 from gravcal.store import joined
 
 _OF_WINDOWS = ["start", "end", "status", "mean_acceleration", "mean_readout", "covariance"]

@@ -1,6 +1,6 @@
 from gravcal.accelerometer.derivative import derivative
 from gravcal.accelerometer.settings import DerivativeSettings
-from gravcal.pipeline.job import Job, run
+from gravcal.pipeline.running.job import Job, run
 
 
 def main(job: Job) -> None:

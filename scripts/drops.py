@@ -1,6 +1,6 @@
 from gravcal.freefall.reduction import reduce_drops
 from gravcal.freefall.settings import DropSettings
-from gravcal.pipeline.job import Job, run
+from gravcal.pipeline.running.job import Job, run
 
 
 def main(job: Job) -> None:

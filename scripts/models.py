@@ -1,6 +1,6 @@
 from gravcal.accelerometer.model_table import OF_WINDOWS, model_rows, model_table
 from gravcal.formats.tables.csv_output import write_csv
-from gravcal.pipeline.job import Job, run
+from gravcal.pipeline.running.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
-from gravcal.accelerometer.fitting.stored_evidence import BULKY
 from gravcal.accelerometer.published import compare_with_published
 from gravcal.accelerometer.settings import PublishedSettings, TrendSettings
-from gravcal.pipeline.job import Job, run
+from gravcal.accelerometer.window_fitting.stored_evidence import BULKY
+from gravcal.pipeline.running.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 from gravcal.accelerometer.readouts import NO_TEMPERATURE_WARNING, readouts
-from gravcal.pipeline.job import Job, run
-from gravcal.pipeline.mission_files import MissionFiles
+from gravcal.pipeline.running.job import Job, run
+from gravcal.pipeline.running.mission_files import MissionFiles
 
 
 def main(job: Job) -> None:

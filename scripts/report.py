@@ -1,7 +1,7 @@
-from gravcal.pipeline.job import Job, run
-from gravcal.pipeline.report_shelf import shelving
-from gravcal.report.contents import Contents
-from gravcal.report.page import write_page
+from gravcal.pipeline.records.report_shelf import shelving
+from gravcal.pipeline.running.job import Job, run
+from gravcal.report.pages.contents import Contents
+from gravcal.report.pages.page import write_page
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
-from gravcal.pipeline.job import Job, run
-from gravcal.report.contents import Contents
-from gravcal.report.parts import draw_part
+from gravcal.pipeline.running.job import Job, run
+from gravcal.report.pages.contents import Contents
+from gravcal.report.pages.parts import draw_part
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
 from gravcal.accelerometer.standard import standard, with_step_warning, without_empty_ends
-from gravcal.pipeline.job import Job, run
+from gravcal.pipeline.running.job import Job, run
 
 
 def main(job: Job) -> None:

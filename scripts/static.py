@@ -7,7 +7,7 @@ from gravcal.accelerometer.static import static
 from gravcal.earth.timescales import DAY
 from gravcal.forces.field_doubts import NO_AOD1B_WARNING, missing_month_warning
 from gravcal.forces.settings import GravityModelSettings
-from gravcal.pipeline.job import Job, run
+from gravcal.pipeline.running.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -2,8 +2,8 @@ import json
 
 from gravcal.accelerometer.surface import borrowed_panels, surface
 from gravcal.forces.surface.settings import SpacecraftSettings, SurfaceSettings
-from gravcal.pipeline.job import Job, run
-from gravcal.pipeline.mission_files import MissionFiles
+from gravcal.pipeline.running.job import Job, run
+from gravcal.pipeline.running.mission_files import MissionFiles
 
 
 def main(job: Job) -> None:

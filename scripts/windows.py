@@ -1,6 +1,6 @@
 from gravcal.accelerometer.settings import CalibrationSettings, Priors
 from gravcal.accelerometer.windows import windows
-from gravcal.pipeline.job import Job, run
+from gravcal.pipeline.running.job import Job, run
 
 
 def main(job: Job) -> None:

@@ -24,7 +24,7 @@ _PUBLIC = {
     "read_mass": "gravcal.formats.satellite",
     "read_orbit": "gravcal.formats.satellite",
     "read_temperature": "gravcal.formats.satellite",
-    "snakefile": "gravcal.pipeline.snakefile_entry",
+    "snakefile": "gravcal.pipeline.running.snakefile_entry",
 }
 __all__ = list(_PUBLIC)
 

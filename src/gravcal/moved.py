@@ -11,21 +11,58 @@ from types import CodeType, ModuleType
 from typing import Any
 
 MOVED = {
+    "gravcal.accelerometer.air.measured_drag": "gravcal.air.measured_drag",
+    "gravcal.accelerometer.air.pulses": "gravcal.accelerometer.sampling.pulses",
+    "gravcal.accelerometer.air.track": "gravcal.air.track",
     "gravcal.accelerometer.along_orbit": "gravcal.accelerometer.orbit.along_orbit",
-    "gravcal.accelerometer.arc": "gravcal.accelerometer.fitting.arc",
+    "gravcal.accelerometer.arc": "gravcal.accelerometer.window_fitting.arc",
     "gravcal.accelerometer.attitude": "gravcal.accelerometer.orbit.attitude",
     "gravcal.accelerometer.averaging": "gravcal.accelerometer.sampling.averaging",
-    "gravcal.accelerometer.calibrator": "gravcal.accelerometer.fitting.calibrator",
+    "gravcal.accelerometer.calibrator": "gravcal.accelerometer.window_fitting.calibrator",
+    "gravcal.accelerometer.density": "gravcal.air.density",
     "gravcal.accelerometer.dynamics": "gravcal.accelerometer.orbit.dynamics",
     "gravcal.accelerometer.filter_study": "gravcal.accelerometer.sampling.filter_study",
     "gravcal.accelerometer.filters": "gravcal.accelerometer.sampling.filters",
+    "gravcal.accelerometer.fitting.arc": "gravcal.accelerometer.window_fitting.arc",
+    "gravcal.accelerometer.fitting.calibrator": "gravcal.accelerometer.window_fitting.calibrator",
+    "gravcal.accelerometer.fitting.columns": "gravcal.accelerometer.window_fitting.columns",
+    "gravcal.accelerometer.fitting.geometry": "gravcal.accelerometer.window_fitting.geometry",
+    "gravcal.accelerometer.fitting.per_axis": "gravcal.accelerometer.window_fitting.per_axis",
+    "gravcal.accelerometer.fitting.readout_steps": "gravcal.accelerometer.window_fitting.readout_steps",
+    "gravcal.accelerometer.fitting.roughness": "gravcal.accelerometer.window_fitting.roughness",
+    "gravcal.accelerometer.fitting.stored_evidence": "gravcal.accelerometer.window_fitting.stored_evidence",
+    "gravcal.accelerometer.fitting.window_fit": "gravcal.accelerometer.window_fitting.window_fit",
     "gravcal.accelerometer.gridding": "gravcal.accelerometer.orbit.gridding",
+    "gravcal.accelerometer.joint.day": "gravcal.accelerometer.window_fitting.day_noise",
+    "gravcal.accelerometer.joint.equations": "gravcal.accelerometer.window_fitting.joint_equations",
+    "gravcal.accelerometer.joint.evidence": "gravcal.accelerometer.window_fitting.evidence",
+    "gravcal.accelerometer.joint.kalman_filter": "gravcal.accelerometer.window_fitting.kalman.forward",
+    "gravcal.accelerometer.joint.kalman_smoother": "gravcal.accelerometer.window_fitting.kalman.backward",
+    "gravcal.accelerometer.joint.noise": "gravcal.accelerometer.window_fitting.noise_model",
+    "gravcal.accelerometer.joint.passes": "gravcal.accelerometer.window_fitting.kalman.passes",
+    "gravcal.accelerometer.joint.screening": "gravcal.accelerometer.window_fitting.position_faults",
+    "gravcal.accelerometer.joint.state_space": "gravcal.accelerometer.window_fitting.kalman.state_space",
+    "gravcal.accelerometer.joint.window": "gravcal.accelerometer.window_fitting.joint",
+    "gravcal.accelerometer.longterm.applying": "gravcal.accelerometer.period_fitting.applying",
+    "gravcal.accelerometer.longterm.combination": "gravcal.accelerometer.period_fitting.combination",
+    "gravcal.accelerometer.longterm.jumps": "gravcal.accelerometer.period_fitting.jump_list",
+    "gravcal.accelerometer.longterm.model": "gravcal.accelerometer.period_fitting.calibration",
+    "gravcal.accelerometer.longterm.selection": "gravcal.accelerometer.period_fitting.selection",
+    "gravcal.accelerometer.longterm.warnings": "gravcal.accelerometer.period_fitting.warnings",
     "gravcal.accelerometer.margins": "gravcal.accelerometer.sampling.margins",
-    "gravcal.accelerometer.per_axis": "gravcal.accelerometer.fitting.per_axis",
-    "gravcal.accelerometer.roughness": "gravcal.accelerometer.fitting.roughness",
+    "gravcal.accelerometer.per_axis": "gravcal.accelerometer.window_fitting.per_axis",
+    "gravcal.accelerometer.roughness": "gravcal.accelerometer.window_fitting.roughness",
     "gravcal.accelerometer.sanity": "gravcal.accelerometer.orbit.sanity",
     "gravcal.accelerometer.series": "gravcal.accelerometer.sampling.series",
-    "gravcal.accelerometer.window_fit": "gravcal.accelerometer.fitting.window_fit",
+    "gravcal.accelerometer.smoother.fit": "gravcal.accelerometer.period_fitting.fit",
+    "gravcal.accelerometer.smoother.model_errors": "gravcal.accelerometer.period_fitting.effects.model_errors",
+    "gravcal.accelerometer.smoother.screening": "gravcal.accelerometer.period_fitting.wild_windows",
+    "gravcal.accelerometer.smoother.search": "gravcal.accelerometer.period_fitting.search",
+    "gravcal.accelerometer.smoother.solution": "gravcal.accelerometer.period_fitting.solution",
+    "gravcal.accelerometer.smoother.system": "gravcal.accelerometer.period_fitting.system",
+    "gravcal.accelerometer.smoother.timeline": "gravcal.accelerometer.period_fitting.timeline",
+    "gravcal.accelerometer.smoother.unknowns": "gravcal.accelerometer.period_fitting.unknowns",
+    "gravcal.accelerometer.window_fit": "gravcal.accelerometer.window_fitting.window_fit",
     "gravcal.compiled": "gravcal.compiling.compiled",
     "gravcal.config": "gravcal.configuration.config",
     "gravcal.config_reader": "gravcal.configuration.reader",
@@ -71,23 +108,83 @@ MOVED = {
     "gravcal.formats.units": "gravcal.formats.tables.units",
     "gravcal.formats.writers": "gravcal.formats.satellite_series.writers",
     "gravcal.lanes": "gravcal.compiling.lanes",
-    "gravcal.pipeline.plan": "gravcal.pipeline.recipes",
-    "gravcal.pipeline.satellite_plan": "gravcal.pipeline.satellite_jobs",
-    "gravcal.pipeline.schedule": "gravcal.pipeline.snakefile_entry",
+    "gravcal.pipeline.attributes": "gravcal.pipeline.records.attributes",
+    "gravcal.pipeline.case": "gravcal.pipeline.declarations.case",
+    "gravcal.pipeline.catalogue": "gravcal.pipeline.inputs.catalogue",
+    "gravcal.pipeline.declaration": "gravcal.pipeline.declarations.declaration",
+    "gravcal.pipeline.environment": "gravcal.pipeline.running.environment",
+    "gravcal.pipeline.holding": "gravcal.pipeline.inputs.holding",
+    "gravcal.pipeline.inventory": "gravcal.pipeline.inputs.inventory",
+    "gravcal.pipeline.job": "gravcal.pipeline.running.job",
+    "gravcal.pipeline.job_client": "gravcal.pipeline.running.job_client",
+    "gravcal.pipeline.job_graph": "gravcal.pipeline.records.job_graph",
+    "gravcal.pipeline.job_server": "gravcal.pipeline.running.job_server",
+    "gravcal.pipeline.layout": "gravcal.pipeline.records.layout",
+    "gravcal.pipeline.lock": "gravcal.pipeline.records.lock",
+    "gravcal.pipeline.mission_files": "gravcal.pipeline.running.mission_files",
+    "gravcal.pipeline.model_files": "gravcal.pipeline.inputs.model_files",
+    "gravcal.pipeline.orders": "gravcal.pipeline.plans.orders",
+    "gravcal.pipeline.plan": "gravcal.pipeline.plans.recipes",
+    "gravcal.pipeline.planning": "gravcal.pipeline.plans.planning",
+    "gravcal.pipeline.recipes": "gravcal.pipeline.plans.recipes",
+    "gravcal.pipeline.report_jobs": "gravcal.pipeline.plans.report_jobs",
+    "gravcal.pipeline.report_shelf": "gravcal.pipeline.records.report_shelf",
+    "gravcal.pipeline.rivalry": "gravcal.pipeline.inputs.rivalry",
+    "gravcal.pipeline.satellite_jobs": "gravcal.pipeline.plans.satellite_jobs",
+    "gravcal.pipeline.satellite_plan": "gravcal.pipeline.plans.satellite_jobs",
+    "gravcal.pipeline.schedule": "gravcal.pipeline.running.snakefile_entry",
+    "gravcal.pipeline.snakefile_entry": "gravcal.pipeline.running.snakefile_entry",
+    "gravcal.pipeline.stages": "gravcal.pipeline.declarations.stages",
+    "gravcal.pipeline.staleness": "gravcal.pipeline.plans.staleness",
+    "gravcal.pipeline.startup": "gravcal.pipeline.running.startup",
+    "gravcal.pipeline.usage": "gravcal.pipeline.running.usage",
+    "gravcal.pipeline.warming": "gravcal.pipeline.running.warming",
+    "gravcal.report.alternatives": "gravcal.report.satellites.alternatives",
+    "gravcal.report.answer": "gravcal.report.satellites.answer",
+    "gravcal.report.archive": "gravcal.report.satellites.archive",
+    "gravcal.report.blocks": "gravcal.report.pages.blocks",
+    "gravcal.report.calibrated": "gravcal.report.satellites.calibrated",
+    "gravcal.report.comparison": "gravcal.report.gravimetry.comparison",
+    "gravcal.report.comparison_tables": "gravcal.report.gravimetry.comparison_tables",
+    "gravcal.report.contents": "gravcal.report.pages.contents",
+    "gravcal.report.coverage": "gravcal.report.satellites.coverage",
+    "gravcal.report.density": "gravcal.report.satellites.density",
+    "gravcal.report.drawing": "gravcal.report.pages.drawing",
+    "gravcal.report.export": "gravcal.report.gravimetry.export",
+    "gravcal.report.forces": "gravcal.report.satellites.forces",
+    "gravcal.report.freefall": "gravcal.report.gravimetry.freefall",
+    "gravcal.report.freefall_tables": "gravcal.report.gravimetry.freefall_tables",
+    "gravcal.report.history": "gravcal.report.satellites.history",
+    "gravcal.report.occupations": "gravcal.report.gravimetry.occupations",
+    "gravcal.report.page": "gravcal.report.pages.page",
+    "gravcal.report.parts": "gravcal.report.pages.parts",
+    "gravcal.report.provenance": "gravcal.report.pages.provenance",
+    "gravcal.report.references": "gravcal.report.satellites.references",
+    "gravcal.report.rendering": "gravcal.report.pages.rendering",
+    "gravcal.report.revolution": "gravcal.report.satellites.revolution",
+    "gravcal.report.satellite": "gravcal.report.satellites.satellite",
+    "gravcal.report.topics": "gravcal.report.satellites.topics",
+    "gravcal.report.window": "gravcal.report.satellites.window",
+    "gravcal.report.wording": "gravcal.report.pages.wording",
 }
+# Folders that are gone. Each imports as an empty package, so that the old paths below it are found.
+DISSOLVED = {f"gravcal.accelerometer.{name}" for name in ("air", "fitting", "joint", "longterm", "smoother")}
 
 
 class MovedModules:
     """The finder and the loader of the old paths, for `sys.meta_path`."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
+        if name not in MOVED and name not in DISSOLVED:
+            return None
+        return ModuleSpec(name, self, is_package=name in DISSOLVED)  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
-        """Python's own empty module will do, as it is replaced at once."""
+        """Python's own empty module will do."""
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(MOVED[module.__name__])
+        if module.__name__ in MOVED:
+            sys.modules[module.__name__] = import_module(MOVED[module.__name__])
 
     def get_code(self, name: str) -> CodeType:
         """For `python -m OLD_PATH`."""

@@ -23,7 +23,7 @@ from gravcal.cli.main import app
 from gravcal.configuration.config import Config
 from gravcal.exporting.export import FORMS
 from gravcal.fetching.archives import MISSIONS
-from gravcal.pipeline.planning import DECLARED
+from gravcal.pipeline.plans.planning import DECLARED
 from gravcal.store import FORMAT_VERSION, load_result, write_result
 
 CHECKOUT = Path(gravcal.__file__).parents[2]

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 import gravcal
 from gravcal.cli.main import app
-from gravcal.pipeline.planning import stages_named
+from gravcal.pipeline.plans.planning import stages_named
 
 
 def commands(release):

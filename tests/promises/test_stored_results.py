@@ -7,7 +7,7 @@ from support.released import releases
 
 import gravcal
 from gravcal.accelerometer.calibrated import calibrated
-from gravcal.accelerometer.longterm.model import Calibration
+from gravcal.accelerometer.period_fitting.calibration import Calibration
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.trend import trend
 

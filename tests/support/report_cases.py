@@ -10,7 +10,7 @@ from gravcal.accelerometer.published import compare_with_published
 from gravcal.accelerometer.settings import CalibrationSettings, TrendSettings
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.windows import windows
-from gravcal.report.contents import Contents
+from gravcal.report.pages.contents import Contents
 from gravcal.store import between, load_result, variable, write_result
 
 MONTH, MODEL = "2003-11", "eigen-6s"

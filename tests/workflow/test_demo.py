@@ -10,12 +10,12 @@ from support.cf import cf_findings
 from support.commands import gravcal, refusal
 from support.flights import clean_inputs, clean_windows
 
-from gravcal.accelerometer.density import density
 from gravcal.accelerometer.model_table import model_table
 from gravcal.accelerometer.published import compare_with_published
 from gravcal.accelerometer.settings import CalibrationSettings, TrendSettings
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.windows import windows
+from gravcal.air.density import density
 from gravcal.errors import InputError
 from gravcal.store import FORMAT_VERSION, joined, load_result, open_result, write_result
 

@@ -20,7 +20,7 @@ from support.commands import REPOSITORY, gravcal, write_config
 from support.runs import assert_same_numbers, environment_without, fresh_demo
 from support.scheduler import Scheduler
 
-from gravcal.accelerometer.air.pulses import in_pulse
+from gravcal.accelerometer.sampling.pulses import in_pulse
 from gravcal.cli.main import app
 from gravcal.store import load_result
 

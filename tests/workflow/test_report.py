@@ -11,11 +11,11 @@ import xarray as xr
 from support.browser import browser
 from support.report_cases import JUMP, MARKUP, awkward_case, model_case
 
-from gravcal.report.blocks import Chart
-from gravcal.report.contents import Contents
-from gravcal.report.drawing import house_style
-from gravcal.report.page import write_report
-from gravcal.report.satellite import satellite_sections
+from gravcal.report.pages.blocks import Chart
+from gravcal.report.pages.contents import Contents
+from gravcal.report.pages.drawing import house_style
+from gravcal.report.pages.page import write_report
+from gravcal.report.satellites.satellite import satellite_sections
 
 PROVENANCE = {"fingerprint": "f" * 32, "recipe": {}}
 CELLS = "[...e.children].map(cell => cell.textContent)"

@@ -11,8 +11,8 @@ from support.commands import REPOSITORY, gravcal
 from support.small_mission import UNTIL, Project, make_one_day, stages
 
 from gravcal.formats.builtin import builtin_path
-from gravcal.report.contents import Contents
-from gravcal.report.page import write_report
+from gravcal.report.pages.contents import Contents
+from gravcal.report.pages.page import write_report
 
 FROM_WINDOWS = {"windows", "trend", "calibrated"}
 FROM_STANDARD = {"standard", *FROM_WINDOWS}

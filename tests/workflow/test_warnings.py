@@ -7,7 +7,7 @@ import netCDF4
 from support.commands import gravcal
 
 from gravcal.configuration.config import load_config
-from gravcal.pipeline.planning import make_plan
+from gravcal.pipeline.plans.planning import make_plan
 
 
 def test_a_warning_of_each_stage_is_shown(demo, tmp_path):

@@ -5,8 +5,8 @@ from enum import IntEnum
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.longterm.applying import apply_between_nodes
-from gravcal.accelerometer.longterm.model import JUST_BEFORE, Calibration, Factor
+from gravcal.accelerometer.period_fitting.applying import apply_between_nodes
+from gravcal.accelerometer.period_fitting.calibration import JUST_BEFORE, Calibration, Factor
 from gravcal.accelerometer.sampling.averaging import temperature_before
 from gravcal.accelerometer.sampling.margins import READOUT_MARGIN_S
 from gravcal.accelerometer.sampling.series import SATELLITE_FRAME, series, status_variable, vector_variable

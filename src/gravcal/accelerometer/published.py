@@ -9,7 +9,7 @@ import json
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.longterm.model import Calibration
+from gravcal.accelerometer.period_fitting.calibration import Calibration
 from gravcal.accelerometer.sampling.series import ACCELERATION
 from gravcal.accelerometer.settings import PublishedSettings, TrendSettings
 from gravcal.accelerometer.trend import trend

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.fitting.window_fit import MEAN, SCALE, TEMPERATURE
-from gravcal.accelerometer.longterm.combination import Combination, Observations, combine
-from gravcal.accelerometer.longterm.jumps import Jump, find_jumps
-from gravcal.accelerometer.longterm.model import Calibration, Term, Terms
-from gravcal.accelerometer.longterm.selection import select_windows
-from gravcal.accelerometer.longterm.warnings import trend_warnings
+from gravcal.accelerometer.period_fitting.calibration import Calibration, Term, Terms
+from gravcal.accelerometer.period_fitting.combination import Combination, Observations, combine
+from gravcal.accelerometer.period_fitting.fit import disagreement, fit_period, period_means, solution_variables
+from gravcal.accelerometer.period_fitting.jump_list import Jump, find_jumps
+from gravcal.accelerometer.period_fitting.selection import select_windows
+from gravcal.accelerometer.period_fitting.solution import Solution
+from gravcal.accelerometer.period_fitting.warnings import trend_warnings
 from gravcal.accelerometer.sampling.series import ACCELERATION, SATELLITE_FRAME
 from gravcal.accelerometer.settings import Priors, TrendSettings
-from gravcal.accelerometer.smoother.fit import disagreement, fit_period, period_means, solution_variables
-from gravcal.accelerometer.smoother.solution import Solution
+from gravcal.accelerometer.window_fitting.window_fit import MEAN, SCALE, TEMPERATURE
 from gravcal.arrays import Bools, Floats, Times
 from gravcal.earth.timescales import duration
 from gravcal.errors import GravcalError

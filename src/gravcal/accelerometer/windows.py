@@ -8,12 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.fitting.arc import Arc
-from gravcal.accelerometer.fitting.calibrator import Calibrator, Window, is_modelled
-from gravcal.accelerometer.fitting.columns import MODELLED_FORCES, NEEDED_FORCES
-from gravcal.accelerometer.fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
-from gravcal.accelerometer.fitting.stored_evidence import with_evidence
-from gravcal.accelerometer.fitting.window_fit import MEAN, PARAMETER_NAMES, SCALE, TEMPERATURE, WindowFit, WindowStatus
 from gravcal.accelerometer.sampling.series import (
     ACCELERATION,
     SATELLITE_FRAME,
@@ -23,6 +17,19 @@ from gravcal.accelerometer.sampling.series import (
     vector_variable,
 )
 from gravcal.accelerometer.settings import CalibrationSettings, OrbitOffsets, Priors
+from gravcal.accelerometer.window_fitting.arc import Arc
+from gravcal.accelerometer.window_fitting.calibrator import Calibrator, Window, is_modelled
+from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES, NEEDED_FORCES
+from gravcal.accelerometer.window_fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
+from gravcal.accelerometer.window_fitting.stored_evidence import with_evidence
+from gravcal.accelerometer.window_fitting.window_fit import (
+    MEAN,
+    PARAMETER_NAMES,
+    SCALE,
+    TEMPERATURE,
+    WindowFit,
+    WindowStatus,
+)
 from gravcal.arrays import Floats
 from gravcal.earth.timescales import DAY
 from gravcal.estimation.residual_tests import jarque_bera, ljung_box

@@ -12,7 +12,7 @@ from gravcal.errors import ConfigError, suggestion
 if TYPE_CHECKING:
     import xarray as xr
 
-    from gravcal.report.blocks import Table
+    from gravcal.report.pages.blocks import Table
     from gravcal.settings import Settings
 
 Model = TypeVar("Model", bound="Settings")
@@ -64,8 +64,8 @@ def drop(
     check_output(output, inputs)
 
     from gravcal.freefall.reduction import reduce_drops
-    from gravcal.report import freefall_tables as report
-    from gravcal.report.export import drop_sheets
+    from gravcal.report.gravimetry import freefall_tables as report
+    from gravcal.report.gravimetry.export import drop_sheets
 
     result = reduce_drops(settings)
     tables = [report.result_table("", result), *report.wave_tables("", result), *report.correction_tables("", result)]
@@ -118,9 +118,9 @@ def compare(
     load_observations(settings)
 
     from gravcal.comparison.adjustment import adjust_comparison
-    from gravcal.report import comparison_tables as report
-    from gravcal.report.export import comparison_sheets
-    from gravcal.report.occupations import occupation_table
+    from gravcal.report.gravimetry import comparison_tables as report
+    from gravcal.report.gravimetry.export import comparison_sheets
+    from gravcal.report.gravimetry.occupations import occupation_table
 
     result = adjust_comparison(settings)
     tables = [*report.result_tables("", result), *report.solution_tables("", result)[:1]]

@@ -27,11 +27,11 @@ from gravcal.forces.static import load_model
 from gravcal.formats.earth_models.aod1b import aod1b_files
 from gravcal.formats.satellite import Kind, read_series
 from gravcal.freefall.reduction import reduce_drops
-from gravcal.pipeline.case import period_of
-from gravcal.pipeline.inventory import Holdings, mission_of, take_inventory
-from gravcal.pipeline.mission_files import file_of_day, in_brief
-from gravcal.pipeline.planning import catalogue_of, make_plan
-from gravcal.pipeline.rivalry import change_warnings, source_changes, tie_warnings
+from gravcal.pipeline.declarations.case import period_of
+from gravcal.pipeline.inputs.inventory import Holdings, mission_of, take_inventory
+from gravcal.pipeline.inputs.rivalry import change_warnings, source_changes, tie_warnings
+from gravcal.pipeline.plans.planning import catalogue_of, make_plan
+from gravcal.pipeline.running.mission_files import file_of_day, in_brief
 
 _MOST_SAMPLE_DAYS = 40
 

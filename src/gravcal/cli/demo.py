@@ -13,7 +13,7 @@ from gravcal.atomic import write_text
 from gravcal.cli.run import RunOptions, run_config
 from gravcal.cli.serving import job_server
 from gravcal.errors import GravcalError
-from gravcal.pipeline.stages import DECLARED
+from gravcal.pipeline.declarations.stages import DECLARED
 from gravcal.simulation import comparison, drops
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.scenario import Scenario

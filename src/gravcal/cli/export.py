@@ -15,10 +15,10 @@ from gravcal.earth.timescales import DAY
 from gravcal.errors import GravcalError, suggestion
 from gravcal.exporting.export import ACCELERATION_FORMS, FORMS, Export
 from gravcal.exporting.stored import StoredSatellite
-from gravcal.pipeline.case import period_of
-from gravcal.pipeline.planning import make_plan
-from gravcal.pipeline.staleness import stale_jobs
-from gravcal.report.wording import counted, day_spans
+from gravcal.pipeline.declarations.case import period_of
+from gravcal.pipeline.plans.planning import make_plan
+from gravcal.pipeline.plans.staleness import stale_jobs
+from gravcal.report.pages.wording import counted, day_spans
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ from gravcal.errors import GravcalError
 from gravcal.fetching.config_file import config_for, write_config
 from gravcal.fetching.downloads import Downloader, Outcome, State, present_paths
 from gravcal.fetching.request import DATA_FOLDER, Request, Wanted, days_in_flight, mission_named, roots_with
-from gravcal.pipeline.lock import locked
-from gravcal.report.wording import counted
+from gravcal.pipeline.records.lock import locked
+from gravcal.report.pages.wording import counted
 
 MIRROR_VARIABLE = "GRAVCAL_MIRROR"
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gravcal.pipeline.inventory import Holdings
+from gravcal.pipeline.inputs.inventory import Holdings
 
 # Up to this many files, every one is named.
 _MOST_NAMED, _NAMED_OF_MANY = 500, 3

@@ -11,9 +11,9 @@ from gravcal.configuration.config import Config, load_config
 from gravcal.earth.constants import EARTH_RADIUS_M
 from gravcal.errors import GravcalError
 from gravcal.formats.satellite import read_series
-from gravcal.pipeline.case import period_of
-from gravcal.pipeline.planning import make_plan
-from gravcal.report.blocks import Table
+from gravcal.pipeline.declarations.case import period_of
+from gravcal.pipeline.plans.planning import make_plan
+from gravcal.report.pages.blocks import Table
 from gravcal.simulation.free_orbit import free_orbit
 
 _DEFAULT_STEP_S, _DEFAULT_ALTITUDE_KM = 10.0, 480.0

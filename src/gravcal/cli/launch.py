@@ -16,10 +16,10 @@ import psutil
 from gravcal.cli.progress import Progress
 from gravcal.errors import GravcalError
 from gravcal.pipeline.code import workflow_folder
-from gravcal.pipeline.job_client import ADDRESS_KEY
-from gravcal.pipeline.layout import failure_file
-from gravcal.pipeline.recipes import PlannedJob
-from gravcal.pipeline.snakefile_entry import PLANNED_KEY, snakefile
+from gravcal.pipeline.plans.recipes import PlannedJob
+from gravcal.pipeline.records.layout import failure_file
+from gravcal.pipeline.running.job_client import ADDRESS_KEY
+from gravcal.pipeline.running.snakefile_entry import PLANNED_KEY, snakefile
 
 _PROFILES = {"slurm": ("slurm", "slurm"), "generic": ("cluster_generic", "cluster")}
 """Each shipped profile's executor plugin, and the extra that installs it."""

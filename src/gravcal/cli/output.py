@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from gravcal.errors import GravcalError
 
 if TYPE_CHECKING:
-    from gravcal.report.blocks import Table
+    from gravcal.report.pages.blocks import Table
 
 TABLE_EXTENSIONS = (".csv", ".xlsx")
 

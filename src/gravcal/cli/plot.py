@@ -10,12 +10,12 @@ from gravcal.configuration.config import Config, load_config
 from gravcal.earth.timescales import DAY, SECOND, iso_minute
 from gravcal.errors import GravcalError, suggestion
 from gravcal.formats.tables.cells import CellError, parse_times
-from gravcal.pipeline.case import period_of
-from gravcal.report.archive import read_windows
-from gravcal.report.contents import Contents, SatelliteResults
-from gravcal.report.drawing import house_style, save_figure
-from gravcal.report.window import out_of_date, refit, window_figure
-from gravcal.report.wording import minute
+from gravcal.pipeline.declarations.case import period_of
+from gravcal.report.pages.contents import Contents, SatelliteResults
+from gravcal.report.pages.drawing import house_style, save_figure
+from gravcal.report.pages.wording import minute
+from gravcal.report.satellites.archive import read_windows
+from gravcal.report.satellites.window import out_of_date, refit, window_figure
 from gravcal.store import AXES
 
 _FORMATS = (".pdf", ".png", ".svg")

@@ -7,8 +7,8 @@ from typing import Self
 
 import rich.progress
 
-from gravcal.pipeline.recipes import PlannedJob
-from gravcal.pipeline.stages import DECLARED
+from gravcal.pipeline.declarations.stages import DECLARED
+from gravcal.pipeline.plans.recipes import PlannedJob
 
 _LINE_EVERY_S = 10.0
 

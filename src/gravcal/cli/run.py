@@ -10,12 +10,12 @@ from gravcal.cli.serving import JobServer
 from gravcal.cli.summary import days_without_data, summarise
 from gravcal.configuration.config import load_config
 from gravcal.errors import GravcalError
-from gravcal.pipeline.lock import locked
-from gravcal.pipeline.orders import issue_orders
-from gravcal.pipeline.planning import Plan, make_plan, stages_named
-from gravcal.pipeline.recipes import STAGES, PlannedJob
-from gravcal.pipeline.stages import REPORT_PARTS
-from gravcal.pipeline.staleness import stale_jobs
+from gravcal.pipeline.declarations.stages import REPORT_PARTS
+from gravcal.pipeline.plans.orders import issue_orders
+from gravcal.pipeline.plans.planning import Plan, make_plan, stages_named
+from gravcal.pipeline.plans.recipes import STAGES, PlannedJob
+from gravcal.pipeline.plans.staleness import stale_jobs
+from gravcal.pipeline.records.lock import locked
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
-from gravcal.pipeline.environment import JOB_ENVIRONMENT, THREAD_KEYS
+from gravcal.pipeline.running.environment import JOB_ENVIRONMENT, THREAD_KEYS
 
 _MOST_WAITING = 1024
 
@@ -32,7 +32,7 @@ def _started(address: str) -> "subprocess.Popen[bytes]":
         listener.bind(address)
         listener.listen(_MOST_WAITING)
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", "gravcal.pipeline.job_server", str(listener.fileno())],
+            [sys.executable, "-P", "-m", "gravcal.pipeline.running.job_server", str(listener.fileno())],
             bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,

@@ -11,10 +11,10 @@ import netCDF4
 import numpy as np
 
 from gravcal.configuration.config import Config
-from gravcal.pipeline.attributes import attributes_of
-from gravcal.pipeline.planning import Plan
-from gravcal.pipeline.satellite_jobs import period_of
-from gravcal.report.wording import day_spans, decimals_for
+from gravcal.pipeline.plans.planning import Plan
+from gravcal.pipeline.plans.satellite_jobs import period_of
+from gravcal.pipeline.records.attributes import attributes_of
+from gravcal.report.pages.wording import day_spans, decimals_for
 from gravcal.stored_warnings import warnings_in
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.longterm.model import Calibration
+from gravcal.accelerometer.period_fitting.calibration import Calibration
 from gravcal.earth.timescales import DAY, SECOND
 from gravcal.exporting.accelerations import usable
 from gravcal.exporting.heading import Statement, comments

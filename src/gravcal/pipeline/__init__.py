@@ -1,1 +1,1 @@
-"""Which jobs a config asks for, and which of their results are current."""
+"""The workflow: its stages are declared, a config is planned as jobs, and Snakemake runs them."""

@@ -15,12 +15,12 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.calibrated import calibrated
-from gravcal.accelerometer.fitting.columns import REFERENCE_AXES
+from gravcal.accelerometer.period_fitting.effects import model_errors
 from gravcal.accelerometer.readouts import readouts
 from gravcal.accelerometer.settings import OrbitOffsets, TrendSettings
-from gravcal.accelerometer.smoother import model_errors
 from gravcal.accelerometer.surface import surface
 from gravcal.accelerometer.trend import trend
+from gravcal.accelerometer.window_fitting.columns import REFERENCE_AXES
 from gravcal.accelerometer.windows import windows
 from gravcal.arrays import Floats
 from gravcal.forces.settings import GravityModelSettings

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, NaiveDatetime, PositiveFloat
 
-from gravcal.accelerometer.fitting.columns import offset_sigmas_m
 from gravcal.accelerometer.settings import ChangingOffsets, OrbitOffsets
+from gravcal.accelerometer.window_fitting.columns import offset_sigmas_m
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import DAY, duration, seconds_since
 from gravcal.forces.settings import ForceSettings, GravityModelSettings

@@ -13,12 +13,12 @@ from scipy.linalg import block_diag
 from support.flights import START, clean_windows
 
 from gravcal.accelerometer.calibrated import Support, calibrated
-from gravcal.accelerometer.fitting.columns import LEVEL, READOUT, SHAPE, column, parameter_columns
-from gravcal.accelerometer.longterm.selection import best_disjoint
+from gravcal.accelerometer.period_fitting.selection import best_disjoint
 from gravcal.accelerometer.published import compare_with_published
 from gravcal.accelerometer.sampling.series import series, vector_variable
 from gravcal.accelerometer.settings import OrbitOffsets, PublishedSettings, TrendSettings
 from gravcal.accelerometer.trend import trend
+from gravcal.accelerometer.window_fitting.columns import LEVEL, READOUT, SHAPE, column, parameter_columns
 from gravcal.earth.timescales import DAY, duration
 from gravcal.errors import GravcalError, InputError
 from gravcal.formats.tables.calibration_table import read_calibration_table, technical_note_2

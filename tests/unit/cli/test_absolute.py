@@ -6,10 +6,10 @@ from compliance_checker.runner import CheckSuite, ComplianceChecker
 from support.absolute import JEUDY_DISTANCES_NM, command, compare, jeudy_times, reduce, write_csv, write_drop
 
 from gravcal.errors import GravcalError
-from gravcal.report.blocks import Chart, Table
-from gravcal.report.comparison import comparison_section
-from gravcal.report.freefall import drops_section
-from gravcal.report.freefall_tables import wave_tables
+from gravcal.report.gravimetry.comparison import comparison_section
+from gravcal.report.gravimetry.freefall import drops_section
+from gravcal.report.gravimetry.freefall_tables import wave_tables
+from gravcal.report.pages.blocks import Chart, Table
 from gravcal.simulation import comparison, drops
 from gravcal.store import load_result, write_result
 

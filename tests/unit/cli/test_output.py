@@ -6,7 +6,7 @@ import pytest
 from support.absolute import by_name, command, compare, read_rows, reduce, typed_rows, write_csv, write_workbook
 
 from gravcal.formats.tables.csv_output import write_csv as write_report_table
-from gravcal.report.comparison_tables import gradient_table, observation_table
+from gravcal.report.gravimetry.comparison_tables import gradient_table, observation_table
 from gravcal.simulation.drops import recorded_times_s, write_example
 from gravcal.store import load_result
 

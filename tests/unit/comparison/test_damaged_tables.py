@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support.absolute import compare
 
 from gravcal.errors import GravcalError
-from gravcal.report.export import comparison_sheets
+from gravcal.report.gravimetry.export import comparison_sheets
 
 WIDE = "Gravimeter,P,u,Q,u,h,date,time\nA,10,2,20,2,1.2,2018-09-18,9:00\nB,11 ± 3,,22,3,1.3,2018-09-19,9:00\n"
 BLOCKS = (

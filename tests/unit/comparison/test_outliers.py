@@ -12,7 +12,7 @@ from gravcal.comparison.settings import ComparisonSettings
 from gravcal.comparison.solution import adjust
 from gravcal.errors import GravcalError
 from gravcal.estimation.constrained import ShrinkingFit
-from gravcal.report.comparison_tables import overview, solution_tables
+from gravcal.report.gravimetry.comparison_tables import overview, solution_tables
 
 
 def test_a_shrinking_fit_equals_gls_of_what_is_left():

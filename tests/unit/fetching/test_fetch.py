@@ -15,8 +15,8 @@ from gravcal.errors import GravcalError
 from gravcal.fetching.archives import ROOTS
 from gravcal.fetching.downloads import Downloader
 from gravcal.fetching.request import Request
-from gravcal.pipeline.lock import locked
-from gravcal.pipeline.planning import make_plan
+from gravcal.pipeline.plans.planning import make_plan
+from gravcal.pipeline.records.lock import locked
 
 DAYS = [f"2003-11-{day}" for day in range(24, 29)]
 

@@ -16,7 +16,7 @@ from gravcal.forces.monthly_fields import find_months, month_of_day
 from gravcal.forces.settings import GravityModelSettings
 from gravcal.forces.static import load_model
 from gravcal.formats.earth_models.data_span import data_span
-from gravcal.pipeline.planning import make_plan
+from gravcal.pipeline.plans.planning import make_plan
 
 POINTS = points_at(450e3, 20)
 

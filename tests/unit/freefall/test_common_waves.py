@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.absolute import JEUDY_DISTANCES_NM, JEUDY_GRAVITY_UGAL, JEUDY_WAVES, jeudy_times, reduce, write_csv
 
-from gravcal.report.freefall_tables import wave_tables
+from gravcal.report.gravimetry.freefall_tables import wave_tables
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from gravcal.pipeline.attributes import attributes_of
+from gravcal.pipeline.records.attributes import attributes_of
 from gravcal.store import write_result
 
 OUTPUT = "sat/ingest/2003-11.nc"

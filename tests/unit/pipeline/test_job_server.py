@@ -9,8 +9,8 @@ import psutil
 import pytest
 
 from gravcal.cli.serving import job_server
-from gravcal.pipeline import job_client
-from gravcal.pipeline.job_client import ADDRESS_KEY
+from gravcal.pipeline.running import job_client
+from gravcal.pipeline.running.job_client import ADDRESS_KEY
 
 WHO = "import os, sys; print(os.getppid(), os.getcwd(), sys.argv[1], sep='|')"
 WAITS = """

@@ -14,13 +14,13 @@ from gravcal.cli.check import check_config
 from gravcal.configuration.config import load_config
 from gravcal.formats.satellite import read_accelerometer, read_series
 from gravcal.formats.satellite_series.readers import groops
-from gravcal.pipeline.holding import Holding
-from gravcal.pipeline.inventory import Holdings
-from gravcal.pipeline.job import Job
-from gravcal.pipeline.layout import order_file
-from gravcal.pipeline.mission_files import MissionFiles, in_brief
-from gravcal.pipeline.orders import issue_orders
-from gravcal.pipeline.planning import make_plan
+from gravcal.pipeline.inputs.holding import Holding
+from gravcal.pipeline.inputs.inventory import Holdings
+from gravcal.pipeline.plans.orders import issue_orders
+from gravcal.pipeline.plans.planning import make_plan
+from gravcal.pipeline.records.layout import order_file
+from gravcal.pipeline.running.job import Job
+from gravcal.pipeline.running.mission_files import MissionFiles, in_brief
 
 HOUR, DAY = 3600 * SECOND, 86400 * SECOND
 

@@ -12,14 +12,14 @@ from support.small_mission import KINDS
 from gravcal.accelerometer.sampling.series import series, vector_variable
 from gravcal.configuration.config import config_from
 from gravcal.errors import ConfigError
-from gravcal.pipeline import satellite_jobs
-from gravcal.pipeline.declaration import Read, SatelliteStage
-from gravcal.pipeline.job import Job
-from gravcal.pipeline.layout import order_file
-from gravcal.pipeline.orders import issue_orders
-from gravcal.pipeline.planning import make_plan
-from gravcal.pipeline.snakefile_entry import check_reads
-from gravcal.pipeline.stages import DECLARED
+from gravcal.pipeline.declarations.declaration import Read, SatelliteStage
+from gravcal.pipeline.declarations.stages import DECLARED
+from gravcal.pipeline.plans import satellite_jobs
+from gravcal.pipeline.plans.orders import issue_orders
+from gravcal.pipeline.plans.planning import make_plan
+from gravcal.pipeline.records.layout import order_file
+from gravcal.pipeline.running.job import Job
+from gravcal.pipeline.running.snakefile_entry import check_reads
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.scenario import Scenario
 from gravcal.store import write_result
@@ -132,5 +132,5 @@ def test_no_name_of_a_users_can_collide_with_a_stages_folder():
 
 
 def test_the_snakefile_loads_nothing_heavy():
-    code = "import sys, gravcal.pipeline.snakefile_entry; print({'numpy', 'pydantic'} & set(sys.modules))"
+    code = "import sys, gravcal.pipeline.running.snakefile_entry; print({'numpy', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -10,9 +10,9 @@ from enum import IntEnum
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.fitting.roughness import SMOOTHEST_KINEMATIC_M
 from gravcal.accelerometer.sampling.margins import JOIN_MARGIN_EPOCHS
 from gravcal.accelerometer.sampling.series import Grid, OrbitStatus
+from gravcal.accelerometer.window_fitting.roughness import SMOOTHEST_KINEMATIC_M
 from gravcal.arrays import Bools, Floats, Ints
 
 # In medians of the third difference's length. Noise passes the first once in 3,000 times, and the second never.

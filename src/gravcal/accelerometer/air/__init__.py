@@ -1,1 +1,0 @@
-"""What the density stage is made of."""

@@ -1,1 +1,0 @@
-"""Fitting one window: its data, the paper's method, and the choice between methods."""

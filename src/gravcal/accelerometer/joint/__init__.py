@@ -1,1 +1,0 @@
-"""The joint method: three axes together, under one model of position noise and force error."""

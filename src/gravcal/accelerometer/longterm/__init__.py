@@ -1,1 +1,0 @@
-"""The long term: from many windows to one calibration."""

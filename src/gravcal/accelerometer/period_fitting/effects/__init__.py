@@ -1,0 +1,1 @@
+"""One module for each effect in the fit of the period."""

@@ -1,0 +1,184 @@
+"""What a user should know about a trend, in plain words."""
+
+import json
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from gravcal.accelerometer.period_fitting.calibration import Term
+from gravcal.accelerometer.settings import TrendSettings
+from gravcal.accelerometer.window_fitting.columns import DELAYS_S, REFERENCE_AXES
+from gravcal.earth.timescales import iso_minute
+from gravcal.store import AXES
+
+_NOTABLE_WIDENING = 1.05
+_WEAK_SCALE_SIGMA = 0.1
+_PLAUSIBLE_SCALE = (0.2, 5.0)
+_MOST_LISTED = 10
+# In sigmas. Chance passes it in one of 500 runs.
+_DISAGREEMENT = 3.5
+# Far beyond what wrong reflectivities, winds and thruster pulses do to the modelled variation.
+_SHAPE_SHARE, _SHAPE_WIND, _SHAPE_LEAST = 0.35, 0.01, 2e-9
+_NOTABLE_PERIODIC = 2e-9
+# A share of the calibrated sigma. The smoother always leaves some wander.
+_NOTABLE_WANDER = 0.6
+
+
+def _jump_warning(jump: xr.Dataset) -> str:
+    axis, earliest, latest = AXES[int(jump["jump_axis"])], jump["jump_earliest"].values, jump["jump_latest"].values
+    size = f"{1e9 * float(jump['jump_size']):.1f} ± {1e9 * float(jump['jump_sigma']):.1f} nm/s²"
+    when = f"between {iso_minute(earliest)} and {iso_minute(latest)}"
+    if earliest == latest:
+        when = f"at {earliest.astype('datetime64[s]')}"
+    if not jump["jump_applied"]:
+        return f"The {axis} bias seems to jump by {size} {when}. If it does, add the time to trend.breaks."
+    cure = (
+        " The readouts do not show when, so the sigmas in between are wider. If you know, add the time to trend.breaks."
+    )
+    return f"The {axis} bias jumps by {size} {when}, and the calibration follows it." + cure * bool(earliest < latest)
+
+
+def _jump_warnings(trend: xr.Dataset) -> list[str]:
+    count = trend.sizes["jump"]
+    largest = np.sort(np.argsort(-abs(trend["jump_size"] / trend["jump_sigma"]).values)[:_MOST_LISTED])
+    warnings = [_jump_warning(trend.isel(jump=k)) for k in largest]
+    if count > len(largest):
+        warnings.append(f"{count - len(largest)} smaller jumps are listed in trend.nc.")
+    return warnings
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names[_MOST_LISTED:])
+    return ", ".join(names[:_MOST_LISTED]) + f" and {more} more, which trend.nc marks" * bool(more)
+
+
+def _weight_warnings(trend: xr.Dataset) -> Iterator[str]:
+    start = trend["start"].values
+    if days := list(map(str, np.unique(start[trend["bad_day"].values == 1].astype("datetime64[D]")))):
+        yield f"The orbit is over twice as noisy as usual on {_listed(days)}. Such days are weighted down."
+    if wild := list(map(iso_minute, start[trend["wild"].values == 1])):
+        yield (
+            f"Windows that contradict all the others are weighted down: those from {_listed(wild)}. Look at the orbit "
+            "and the readouts there, for the calibration cannot mend wrong readouts."
+        )
+
+
+def _reference_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings) -> Iterator[str]:
+    sigma = 1e9 * trend["calibrated_sigma"].values
+    across = [k for k in REFERENCE_AXES if np.isfinite(sigma[k])]
+    if "reference_disagreement" in trend:
+        drag = float(windows["reference_drag"].mean())
+        for k in across:
+            modelled, matching = (float(trend[name][k]) for name in ("model_variation", "matching_variation"))
+            if abs(matching - modelled) > _SHAPE_SHARE * modelled + _SHAPE_WIND * drag + _SHAPE_LEAST:
+                yield (
+                    f"The readouts and the modelled forces disagree on {AXES[k]}: the model varies by "
+                    f"{1e9 * modelled:.1f} nm/s² rms, and the readouts by {1e9 * matching:.1f} in step with it. The "
+                    "means of y and z rest on that model, so their sigmas may not hold. Check `spacecraft`, the "
+                    "attitude and the time scale, or set trend.model_reference to false."
+                )
+            for quantity, sigmas in zip(("mean", "scale"), trend["reference_disagreement"].values[:, k], strict=True):
+                if abs(sigmas) > _DISAGREEMENT:
+                    yield (
+                        f"The orbit and the modelled forces disagree on the {AXES[k]} {quantity} by {abs(sigmas):.1f} "
+                        "sigma, so the combined sigmas do not hold. Check `spacecraft` and the attitude. If the orbit "
+                        "is at fault, raise calibration.orbit_offsets; if the model is, set "
+                        "trend.model_reference to false."
+                    )
+    elif across and settings.model_reference and windows.attrs["calibrates"] == "accelerometer":
+        known = " and ".join(f"{AXES[k]} to ±{sigma[k]:.0f} nm/s²" for k in across)
+        cure = (
+            "With drag and all radiation switched on under `surface`"
+            if windows.attrs["modelled_forces"]
+            else "With `spacecraft`"
+        )
+        yield (
+            f"The orbit alone gives {known}, as its own offsets pass for bias. {cure}, modelled forces would be a "
+            "second reference, typically good to 1 to 3 nm/s² on y and z."
+        )
+
+
+def _instrument_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings) -> Iterator[str]:
+    for axis, misfit in zip(AXES, trend["periodic_misfit"].values, strict=True):
+        if misfit > _NOTABLE_PERIODIC and windows.attrs["calibrates"] == "accelerometer":
+            cause = "the gravity model" if "temperature_delay" in trend else "the gravity model, or give `temperature`"
+            yield (
+                f"On {axis}, {1e9 * misfit:.1f} nm/s² rms recur once a revolution and are not explained. The sigmas "
+                f"include them. Check {cause}."
+            )
+    if settings.temperature_delay_s is None and float(trend.get("temperature_delay", 0.0)) in DELAYS_S[[0, -1]]:
+        yield (
+            f"The temperature's delay has run into its limit of {float(trend['temperature_delay']) / 60:.0f} minutes, "
+            "so the sensor is a poor guide to the bias. Check its time scale, or try another sensor."
+        )
+
+
+def _field_warnings(windows: xr.Dataset) -> list[str]:
+    """The force error is no guide here, since the noise of real orbits also passes for one."""
+    if not (fault := windows.attrs.get("gravity_field_fault")):
+        return []
+    return [
+        f"The gravity field, {windows.attrs['gravity_field']}, is {fault}, and its error is part of these sigmas. "
+        "Use a static field of high degree, with the period's monthly fields under `monthly`."
+    ]
+
+
+def _segment_warnings(trend: xr.Dataset, settings: TrendSettings) -> list[str]:
+    warnings, breaks = [], trend["breaks"].values
+    edges = ["the start", *map(iso_minute, breaks), "the end"]
+    is_bias = trend["term_kind"].values <= Term.BIAS_SPLINE
+    wanted = {"spline": 4, "polynomial": settings.degree + 1, "auto": 1}[trend.attrs["bias_model"]]
+    for segment in np.unique(np.searchsorted(breaks, trend["window"].values, side="right")):
+        terms = int(np.sum(is_bias & (trend["term_segment"].values == segment)))
+        span = f"From {edges[segment]} to {edges[segment + 1]}"
+        if terms == 0:
+            warnings.append(f"{span} no window was accepted, so readouts there are not calibrated.")
+        elif terms < wanted:
+            warnings.append(f"{span} there are few windows, so the bias is a polynomial of degree {terms - 1}.")
+    return warnings
+
+
+def trend_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings) -> list[str]:
+    warnings = json.loads(windows.attrs["warnings"])
+    smooth = int(windows["reduced_dynamic"].values[trend["selected"].values == 1].sum())
+    if smooth:
+        warnings.append(
+            f"The orbit is too smooth to be kinematic in {smooth} of {int(trend['selected'].sum())} windows, so it is "
+            "probably reduced-dynamic. Its errors come from its maker's force models and are not random: the sigmas "
+            "leave them out and can be far too small, and the result partly repeats those models."
+        )
+    # Chance alone gives a factor above this once in a hundred times. Smaller ones are applied and stored all the same.
+    notable = max(1 + 2.33 / np.sqrt(2 * int(trend["selected"].sum())), _NOTABLE_WIDENING)
+    widened = [
+        f"{name} {axis} ×{factor:.1f}"
+        for name in ("bias", "scale")
+        for axis, factor in zip(AXES, trend[f"{name}_widening"].values, strict=True)
+        if factor >= notable
+    ]
+    if widened:
+        warnings.append(f"The windows scatter more than their sigmas say, so we widened them: {', '.join(widened)}.")
+    smoothed, of_field = "node_time" in trend, _field_warnings(windows)
+    warnings += of_field
+    columns = (trend[name].values for name in ("scale", "scale_sigma", "bias_wander", "calibrated_sigma"))
+    for axis, scale, sigma, wander, calibrated_sigma in zip(AXES, *columns, strict=True):
+        if np.isnan(sigma):
+            warnings.append(f"The {axis} axis has no readouts and is not calibrated.")
+        elif sigma > _WEAK_SCALE_SIGMA:
+            warnings.append(
+                f"The {axis} scale is weakly determined (±{sigma:.2f}). A {'better gravity field, a ' * bool(of_field)}"
+                "longer period, a prior or trend.fixed_scale would help."
+            )
+        if not np.isnan(sigma) and abs(scale - np.clip(scale, *_PLAUSIBLE_SCALE)) > 3 * sigma:
+            warnings.append(f"The {axis} scale is {scale:.3g}, far from 1. Check the readouts' units, signs and axes.")
+        if trend.attrs["bias_model"] != "auto" and wander > smoothed * _NOTABLE_WANDER * calibrated_sigma:
+            warnings.append(
+                f"The {axis} bias wanders about its model by {1e9 * wander:.2f} nm/s² rms, which acceleration_sigma "
+                f"includes. {'`trend.bias: auto`' if smoothed else 'A spline or a break'} may follow it better."
+            )
+    if smoothed:
+        warnings += [*_reference_warnings(trend, windows, settings), *_instrument_warnings(trend, windows, settings)]
+        warnings += _weight_warnings(trend)
+    elif trend.attrs["method"] == "joint":
+        warnings.append("These windows are of format 1, so the sigmas lack the orbit's offsets. Fit them anew.")
+    return warnings + _jump_warnings(trend) + _segment_warnings(trend, settings)

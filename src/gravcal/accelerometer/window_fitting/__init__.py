@@ -1,0 +1,1 @@
+"""The fit of one window, which the stage `windows` makes for each."""

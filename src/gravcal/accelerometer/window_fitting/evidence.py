@@ -1,0 +1,70 @@
+"""All that a window knows, as equations in the unknowns of `columns`, for the long-term fit."""
+
+import numpy as np
+
+from gravcal.accelerometer.orbit.dynamics import latitude_in
+from gravcal.accelerometer.window_fitting import columns
+from gravcal.accelerometer.window_fitting.arc import Arc
+from gravcal.accelerometer.window_fitting.readout_steps import Step
+from gravcal.accelerometer.window_fitting.window_fit import Reference, Regressors
+from gravcal.arrays import Floats
+from gravcal.earth.timescales import seconds_since
+
+# A part with fewer of its epochs gives no mean of the modelled forces.
+_LEAST_COVERAGE = 0.3
+
+
+def after(arc: Arc, step: Step) -> Floats:
+    """A unit step, averaged like the readouts."""
+    steps = np.clip(seconds_since(arc.time, step.time) / arc.step_s, -1, 1)
+    return 0.5 + steps - steps * np.abs(steps) / 2
+
+
+def regressors_of(arc: Arc, own: Regressors, step: Step | None) -> Floats:
+    """(epoch, regressor)."""
+    parts = columns.PARTS * (np.arange(len(arc)) + 0.5) / len(arc)
+    latitude = latitude_in(np.where(np.isnan(arc.position[:, :1, None]), np.nan, arc.frame))
+    values = [
+        np.ones(len(arc)),
+        arc.readout - own.mean_readout,
+        np.maximum(1 - np.abs(parts[:, None] - np.arange(1, columns.PARTS + 1)), 0),
+        after(arc, step) if step else np.zeros(len(arc)),
+        np.cos(latitude),
+        np.sin(latitude),
+        arc.delayed_temperature - own.mean_temperature,
+    ]
+    regressors = np.column_stack(values)
+    regressors[np.isnan(regressors)] = 0
+    return regressors
+
+
+def _slow(regressors: Floats) -> Floats:
+    """(epoch, node): each node's share in straight lines over the parts."""
+    later = regressors[:, columns.SHAPE]
+    return np.column_stack([1 - later.sum(axis=1), later])
+
+
+def slow_parts(regressors: Floats) -> Floats:
+    slow = _slow(regressors)
+    return np.asarray(np.linalg.solve(slow.T @ slow, slow.T @ regressors), float)
+
+
+def reference_of(arc: Arc, regressors: Floats) -> Reference:
+    rows = arc.has_readout & np.isfinite(arc.surface).all(axis=(1, 2))
+    part = (columns.PARTS * np.arange(len(arc)) // len(arc))[rows]
+    regressors, forces = regressors[rows], arc.surface[rows]
+    weights = np.zeros((len(columns.REFERENCE_AXES), columns.PARTS + 1, len(part)))
+    for k, count in enumerate(np.bincount(part, minlength=columns.PARTS)):
+        if count > _LEAST_COVERAGE * len(arc) / columns.PARTS:
+            weights[:, k] = (part == k) / count
+    if weights.any():
+        total = forces.sum(axis=1)[:, columns.REFERENCE_AXES]
+        slow = _slow(regressors)
+        variation = (total - slow @ np.linalg.lstsq(slow, total)[0]).T
+        weights[:, -1] = variation / np.maximum(len(part) * variation.std(axis=1, keepdims=True), 1e-30)
+    weights *= arc.measured_axes[list(columns.REFERENCE_AXES), None, None]
+    return Reference(
+        weights @ regressors,
+        np.tensordot(weights, forces, 1),
+        float(np.linalg.norm(forces[:, 0], axis=1).sum() / max(len(part), 1)),
+    )

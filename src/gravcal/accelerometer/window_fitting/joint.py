@@ -1,0 +1,53 @@
+"""One window by the joint method, under its day's noise model."""
+
+import numpy as np
+
+from gravcal.accelerometer.window_fitting import columns
+from gravcal.accelerometer.window_fitting.arc import Arc
+from gravcal.accelerometer.window_fitting.evidence import reference_of, regressors_of, slow_parts
+from gravcal.accelerometer.window_fitting.joint_equations import Edits, Equations
+from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
+from gravcal.accelerometer.window_fitting.readout_steps import Step
+from gravcal.accelerometer.window_fitting.window_fit import Evidence, WindowFit
+from gravcal.estimation.least_squares import solve
+
+
+def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Step | None = None) -> WindowFit:
+    """The arc must have been screened. `step` is the likeliest step of its readouts."""
+    equations = Equations(arc)
+    regressors = regressors_of(arc, equations.regressors, step)
+    forced = np.tile(arc.rotation, regressors.shape[1])
+    forced *= regressors.repeat(3, axis=1)[:, None]
+    triangle, whitened = equations.reduced(noise, Edits(arc.dropped, arc.jump_m), [arc.offset_inputs, forced])
+    own = columns.parameter_columns(bool(arc.delayed_temperature.size))[equations.columns]
+    fit = solve(triangle[:, own], triangle[:, -1])
+    residuals = whitened(own, fit.parameters)
+    # A window noisier than its day gets wider sigmas. A quieter one keeps them: the force error is no smaller there.
+    widening = max(fit.chi_square / (residuals.size - len(own)), 1.0)
+    estimated = np.flatnonzero(equations.regressors.estimated)
+    kept = np.searchsorted(equations.columns, estimated)
+    parameters, covariance, sensitivity = np.full(9, np.nan), np.zeros((9, 9)), np.zeros((9, len(columns.OFFSETS)))
+    parameters[estimated] = fit.parameters[kept]
+    covariance[np.ix_(estimated, estimated)] = widening * fit.cofactor[np.ix_(kept, kept)]
+    sensitivity[estimated] = (fit.cofactor @ triangle[:, own].T @ triangle[:, : len(columns.OFFSETS)])[kept]
+    # The long-term fit has unknowns for much of what the window's own fit leaves.
+    scatter = np.sqrt(max(triangle[-1, -1] ** 2 / (residuals.size - len(triangle)), 1.0))
+    rows = np.isfinite(arc.position_square[:, 0])
+    return WindowFit(
+        equations.regressors,
+        parameters,
+        covariance,
+        position_rms=np.sqrt(arc.position_square[rows].mean(axis=0)),
+        ar_coefficients=noise.ar[:, :ar_order],
+        innovation_sigma=np.sqrt(noise.innovation_variance),
+        residuals=list(arc.position_error[rows].T),
+        whitened=list(residuals.T),
+        force_error_density=noise.force_density,
+        evidence=Evidence(
+            triangle[:-1, :-1] / scatter,
+            fit.residuals[:-1] / scatter,
+            sensitivity,
+            slow_parts(regressors),
+            reference_of(arc, regressors) if arc.surface.size else None,
+        ),
+    )

@@ -1,0 +1,1 @@
+"""The compiled Kalman filter and smoother that whiten a window's equations."""

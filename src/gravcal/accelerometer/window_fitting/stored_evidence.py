@@ -1,0 +1,75 @@
+"""The variables in which the joint method's windows hand their equations to the long-term fit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gravcal.accelerometer.sampling.series import ACCELERATION
+from gravcal.accelerometer.window_fitting import columns
+from gravcal.accelerometer.window_fitting.readout_steps import Step
+from gravcal.accelerometer.window_fitting.window_fit import Evidence
+from gravcal.earth.timescales import SECOND
+from gravcal.store import variable
+
+BULKY = ("ar_coefficients", "equations", "equation_misfit", "slow_parts", "reference_regressors", "reference_forces")
+"""The long-term fit reads these a piece at a time or not at all, so they may be lazy."""
+
+
+def _stacked(records: Sequence[Any], name: str, *shape: int) -> np.ndarray:
+    return np.stack([getattr(record, name) if record else np.full(shape, np.nan) for record in records], axis=-1)
+
+
+def with_evidence(
+    windows: xr.Dataset,
+    evidence: Sequence[Evidence | None],
+    steps: Sequence[Step | None],
+    with_temperature: bool,
+    with_reference: bool,
+) -> xr.Dataset:
+    names = columns.column_names(with_temperature)
+    count, regressors = len(names), (len(names) - len(columns.OFFSETS)) // 3
+    after_s = [
+        (step.time - start) / SECOND if step else np.nan
+        for step, start in zip(steps, windows["start"].values, strict=True)
+    ]
+    variables = {
+        "equations": variable(
+            ("equation", "unknown", "window"),
+            _stacked(evidence, "equations", count, count).astype(np.float32),
+            "whitened equations in all the unknowns, in SI",
+        ),
+        "equation_misfit": variable(
+            ("equation", "window"), _stacked(evidence, "misfit", count), "what `parameters` leave of them", "1"
+        ),
+        "slow_parts": variable(
+            ("part_node", "regressor", "window"),
+            _stacked(evidence, "slow_parts", columns.PARTS + 1, regressors),
+            "each regressor as straight lines between the ends of the window's parts, in SI",
+        ),
+        "step_after": variable("window", after_s, "time from the start to the readouts' likeliest step", "s"),
+        "step_size": variable(("axis", "window"), _stacked(steps, "size", 3), "size of that step", ACCELERATION),
+        "step_sigma": variable(("axis", "window"), _stacked(steps, "sigma", 3), "its standard deviation", ACCELERATION),
+        "step_score": variable("window", _stacked(steps, "score"), "its size over the day's ordinary roughness", "1"),
+    }
+    coords = {"unknown_name": variable("unknown", names, "name of the unknown")}
+    if with_reference:
+        references = [part.reference if part else None for part in evidence]
+        dims, shape = ("reference_axis", "reference_sum"), (len(columns.REFERENCE_AXES), columns.PARTS + 1)
+        variables |= {
+            "reference_regressors": variable(
+                (*dims, "regressor", "window"),
+                _stacked(references, "regressors", *shape, regressors),
+                "on y and z: each part's mean of the regressors, then their variation along the model's, in SI",
+            ),
+            "reference_forces": variable(
+                (*dims, "force", "axis", "window"),
+                _stacked(references, "forces", *shape, len(columns.MODELLED_FORCES), 3),
+                "the same sums of each modelled force",
+                ACCELERATION,
+            ),
+            "reference_drag": variable("window", _stacked(references, "drag"), "mean modelled drag", ACCELERATION),
+        }
+        coords["force_name"] = variable("force", list(columns.MODELLED_FORCES), "name of the modelled force")
+    return windows.assign(variables).assign_coords(coords)

@@ -1,0 +1,1 @@
+"""The air's density, from calibrated readouts or from the orbit alone."""

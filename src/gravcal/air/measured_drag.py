@@ -1,0 +1,104 @@
+"""The drag that was measured, along an orbit's epochs: by calibrated readouts, or by the orbit itself."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import xarray as xr
+from scipy.interpolate import PchipInterpolator
+
+from gravcal.accelerometer.calibrated import Support
+from gravcal.accelerometer.sampling.margins import DENSITY_WINDOWS_MARGIN_S
+from gravcal.accelerometer.sampling.pulses import in_pulse
+from gravcal.accelerometer.window_fitting.window_fit import MEAN
+from gravcal.air.track import Track
+from gravcal.arrays import Bools, Floats, Ints
+from gravcal.earth.timescales import duration, seconds_since
+
+# MSIS's error in how density changes round a revolution. A judgement, from its 15 % against satellite drag.
+_SHAPE_ERROR = 0.15
+
+
+class DensityFlag(IntEnum):
+    NOMINAL = 0
+    NO_ORBIT_OR_ATTITUDE = 1
+    NOT_MEASURED = 2
+    BAD_READOUT = 3
+    THRUSTER_PULSE = 4
+    WEAK_DRAG = 5
+    IMPLAUSIBLE = 6
+
+
+@dataclass(frozen=True)
+class Drag:
+    """In m/s² along one direction, for each epoch of a track."""
+
+    measured: Floats
+    modelled: Floats
+    calibration_sigma: Floats
+    radiation_sigma: Floats
+    flag: Ints
+    shape_error: float = 0.0
+    """The share of a single epoch's density that is in doubt because it comes from the model."""
+
+
+def from_readouts(track: Track, calibrated: xr.Dataset) -> Drag:
+    """Each epoch takes the mean of the sound readouts of x within half a step."""
+    seconds, epochs = seconds_since(calibrated["time"].values, track.time[0]), seconds_since(track.time, track.time[0])
+    rate_s = float(np.median(np.diff(seconds))) if len(seconds) > 1 else track.step_s
+    support, values = calibrated["flag"].values, calibrated["acceleration"].values
+    reach_s = max(track.step_s, rate_s) / 2 + 1e-6
+    first, stop = np.searchsorted(seconds, [epochs - reach_s, epochs + reach_s])
+
+    def sums(each: Floats | Bools) -> Floats:
+        running = np.r_[0, np.cumsum(each, dtype=float)]
+        return np.asarray(running[stop] - running[first])
+
+    bad = support == Support.BAD_READOUT
+    pulse = in_pulse(np.where(bad, np.nan, values), rate_s)
+    sound = (support < Support.UNSUPPORTED) & np.isfinite(values[0]) & ~pulse
+    count = sums(sound)
+    # Fewer would lie to one side of the epoch.
+    enough = count > 0.75 * max(track.step_s / rate_s, 1)
+    along_x, sigma = (
+        sums(np.where(sound, each, 0)) / np.where(enough, count, np.nan)
+        for each in (values[0], calibrated["acceleration_sigma"].values[0])
+    )
+    flag = np.select(
+        [enough, sums(bad) > 0, sums(pulse) > 0],
+        np.array([DensityFlag.NOMINAL, DensityFlag.BAD_READOUT, DensityFlag.THRUSTER_PULSE]),
+        int(DensityFlag.NOT_MEASURED),
+    )
+    radiation = {name: force[:, 0] for name, force in track.radiation.items()}
+    return Drag(along_x - sum(radiation.values()), track.drag[:, 0], sigma, track.radiation_sigma(radiation), flag)
+
+
+def from_windows(track: Track, windows: xr.Dataset) -> Drag:
+    """What each window adds to the modelled forces is drag, averaged over a revolution.
+
+    It is taken along the flight, where the orbit's offsets and the far larger radial errors have no part in it.
+    """
+    near = np.abs(windows["window"].values - track.time[len(track.time) // 2]) < duration(DENSITY_WINDOWS_MARGIN_S)
+    accepted = windows.isel(window=near & (windows["status"].values == 0))
+    flight = track.revolution_mean(track.flight_direction)
+
+    def at_epochs(values: Floats) -> Floats:
+        centres, seconds = (seconds_since(time, track.time[0]) for time in (accepted["window"].values, track.time))
+        if len(centres) < 2:
+            return np.broadcast_to(values[0] if len(centres) else np.nan, (len(seconds), *values.shape[1:]))
+        return np.asarray(PchipInterpolator(centres, values)(np.clip(seconds, centres[0], centres[-1])))
+
+    added = at_epochs((accepted["mean_acceleration"] - accepted["mean_readout"]).values.T)
+    covariance = at_epochs(accepted["covariance"].values[MEAN, MEAN].transpose(2, 0, 1))
+    sigma = np.sqrt(np.abs(np.einsum("ni,nij,nj->n", flight, covariance, flight)))
+    begun, ended = (np.searchsorted(accepted[name].values, track.time, side="right") for name in ("start", "end"))
+    modelled = np.sum(flight * track.revolution_mean(track.drag), axis=1)
+    radiation = {name: np.sum(flight * force, axis=1) for name, force in track.radiation.items()}
+    return Drag(
+        np.where(begun > ended, modelled + np.sum(flight * added, axis=1), np.nan),
+        modelled,
+        sigma,
+        track.revolution_mean(track.radiation_sigma(radiation)),
+        np.where(begun > ended, DensityFlag.NOMINAL, DensityFlag.NOT_MEASURED),
+        _SHAPE_ERROR,
+    )

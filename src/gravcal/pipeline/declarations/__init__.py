@@ -1,0 +1,1 @@
+"""What the stages are: what each reads and writes, and what it is set by."""

@@ -1,0 +1,70 @@
+"""What a stage's declaration may ask about the job at hand."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from gravcal.configuration.config import Config, Satellite
+from gravcal.earth.timescales import DAY
+from gravcal.pipeline.inputs.catalogue import Catalogue
+from gravcal.pipeline.inputs.inventory import Holdings, mission_of
+
+Span = tuple[np.datetime64, np.datetime64]
+
+
+def period_of(config: Config) -> Span:
+    assert config.period is not None
+    return np.datetime64(config.period.start, "ns"), np.datetime64(config.period.end, "ns") + DAY
+
+
+@dataclass(frozen=True)
+class Case:
+    config: Config
+    name: str = ""
+    """Of the satellite, the drops or the comparison."""
+    model: str = ""
+    inventory: dict[str, Holdings] = field(default_factory=dict)
+    catalogue: Catalogue | None = None
+
+    @property
+    def satellite(self) -> Satellite:
+        return self.config.satellites[self.name]
+
+    @property
+    def period(self) -> Span:
+        return period_of(self.config)
+
+    @cached_property
+    def mission(self) -> str:
+        return mission_of(self.name, self.satellite, self.inventory)
+
+    @cached_property
+    def grid(self) -> dict[str, float]:
+        step_s, phase_s = self.inventory["orbit"].grid(*self.period, self.config.ingest.step_s)
+        return {"step_s": step_s, "phase_s": phase_s}
+
+    def files(self, *kinds: str) -> dict[str, Holdings]:
+        """Those of the kinds that the satellite has."""
+        return {kind: self.inventory[kind] for kind in kinds if kind in self.inventory}
+
+    def ids(self, *kinds: str) -> dict[str, str | None]:
+        """Whose records are taken from each kind of file."""
+        return {kind: holdings.satellite for kind, holdings in self.files(*kinds).items()}
+
+    def dealiasing_files(self) -> dict[str, Holdings]:
+        if not (patterns := self.config.forces.aod1b):
+            return {}
+        from gravcal.pipeline.inputs.model_files import dealiasing_holdings
+
+        assert self.catalogue is not None
+        return {"aod1b": dealiasing_holdings(patterns, self.catalogue)}
+
+    def monthly_files(self) -> dict[str, Holdings]:
+        if not (patterns := self.config.gravity.used[self.model].monthly):
+            return {}
+        # Imported only here, as it brings in the compiler.
+        from gravcal.pipeline.inputs.model_files import monthly_holdings
+
+        assert self.catalogue is not None
+        return {"monthly": monthly_holdings(patterns, self.catalogue, *self.period)}

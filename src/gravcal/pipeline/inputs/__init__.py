@@ -1,0 +1,1 @@
+"""Which input files hold what, and which of them are used."""

@@ -1,0 +1,1 @@
+"""Which jobs a config asks for, and which of their results are current."""

@@ -1,0 +1,208 @@
+"""The jobs of one satellite, from the declared stages: one for each month, or one over the whole period."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gravcal.configuration.config import Config
+from gravcal.earth.orientation import table_digest
+from gravcal.earth.timescales import DAY, duration
+from gravcal.errors import ConfigError
+from gravcal.pipeline.declarations.case import Case, Span, period_of
+from gravcal.pipeline.declarations.declaration import Margin, SatelliteStage
+from gravcal.pipeline.declarations.stages import SATELLITE_STAGES
+from gravcal.pipeline.inputs.catalogue import Catalogue
+from gravcal.pipeline.inputs.inventory import Holdings
+from gravcal.pipeline.inputs.rivalry import change_warnings, source_changes
+from gravcal.pipeline.plans.recipes import PlannedJob, arguments_of, file_hashes, signature, summary_job
+
+Reach = tuple[float, float]
+"""How many seconds are read before and after a month."""
+_WHOLE_PERIOD = ""
+_table_digest = cache(table_digest)
+
+
+@dataclass(eq=False)
+class _Run:
+    """A stage for one satellite and gravity model."""
+
+    stage: SatelliteStage
+    case: Case
+    signature: dict[str, Any]
+    arguments: dict[str, Any]
+    files: dict[str, Holdings]
+    reach: Reach
+    sources: dict[str, tuple["_Run", Reach]]
+    """By their roles."""
+    jobs: dict[str, PlannedJob] = field(default_factory=dict)
+    """By their months."""
+
+    @cached_property
+    def changes(self) -> dict[str, list[tuple[np.datetime64, str]]]:
+        """Where, within the period, each kind of file goes over to another product."""
+        return {kind: list(source_changes(held.contests_in(*self.case.period))) for kind, held in self.files.items()}
+
+    def warnings(self, span: Span) -> list[str]:
+        return [
+            warning
+            for kind, changes in self.changes.items()
+            for warning in change_warnings(kind, [text for time, text in changes if span[0] <= time < span[1]])
+        ]
+
+    @property
+    def is_local(self) -> bool:
+        """Whether a month's values follow from the input files in and near that month alone."""
+        return self.stage.is_monthly and all(source.is_local for source, _ in self.sources.values())
+
+    def outputs(self, month: str) -> list[str]:
+        names = {"satellite": self.case.name, "model": self.case.model, "method": self.case.config.calibration.method}
+        return [pattern.format(month=month, **names) for pattern in self.stage.writes]
+
+
+def _reach(margin_s: Margin, case: Case) -> Reach:
+    before, after = np.broadcast_to(margin_s(case) if callable(margin_s) else margin_s, 2)
+    return float(before), float(after)
+
+
+class SatellitePlan:
+    def __init__(self, config: Config, name: str, inventory: dict[str, Holdings], catalogue: Catalogue) -> None:
+        self._config, self._name, self._catalogue, self._period = config, name, catalogue, period_of(config)
+        months = np.unique(np.arange(*self._period, DAY).astype("datetime64[M]"))
+        self._months = {str(month): self._clipped(*np.array([month, month + 1], "datetime64[ns]")) for month in months}
+        for kind, holdings in inventory.items():
+            self._require_data(kind, holdings)
+        cases = [Case(config, name, model, inventory, catalogue) for model in config.gravity.used]
+        self._runs: dict[str, dict[str, _Run]] = {}
+        self.jobs: list[PlannedJob] = []
+        for stage in SATELLITE_STAGES:
+            wanted = filter(stage.when, cases if stage.for_each_model else cases[:1])
+            self._runs[stage.name] = {case.model: self._plan(stage, case) for case in wanted}
+
+    def _require_data(self, kind: str, holdings: Holdings) -> None:
+        if holdings.sound(*self._period):
+            return
+        for holding in holdings.overlapping(*self._period):
+            raise holding.fault or AssertionError
+        sound = [holding for holding in holdings.series if not holding.fault]
+        days = np.array([(holding.start, holding.end) for holding in sound], "datetime64[D]")
+        found = f"They cover {days.min()} to {days.max()}." if sound else "They hold no records."
+        raise ConfigError(
+            f"satellites.{self._name}.{kind}: the files have no data in the period. {found} "
+            "Change `period`, or give other files."
+        )
+
+    def _clipped(self, start: np.datetime64, end: np.datetime64) -> Span:
+        return max(start, self._period[0]), min(end, self._period[1])
+
+    def _widened(self, span: Span, reach: Reach) -> Span:
+        return self._clipped(span[0] - duration(reach[0]), span[1] + duration(reach[1]))
+
+    def _sources(self, stage: SatelliteStage, case: Case) -> Iterator[tuple[str, tuple[_Run, Reach]]]:
+        for read in (read for read in stage.reads if read.when(case)):
+            runs, role = self._runs.get(read.stage), read.role or read.stage
+            if not runs:
+                raise LookupError(f"{stage.name} reads {read.stage}: declare that before it, or give the read a `when`")
+            reach = _reach(stage.margin_s if read.margin_s is None else read.margin_s, case)
+            if "{model}" in role:
+                yield from ((role.format(model=model), (run, reach)) for model, run in runs.items())
+            else:
+                yield role, (runs.get(case.model) or next(iter(runs.values())), reach)
+
+    def _plan(self, stage: SatelliteStage, case: Case) -> _Run:
+        settings, sources = stage.set_by(case), dict(self._sources(stage, case))
+        files, reach = dict(stage.files(case)), _reach(stage.margin_s, case)
+        reaches = dict.fromkeys(files, reach) | {role: reach for role, (_, reach) in sources.items()}
+        own = signature(stage.name, settings, self._catalogue)
+        own["margins_s"] = {role: list(reach) for role, reach in reaches.items() if any(reach)}
+        run = _Run(stage, case, own, arguments_of(settings), files, reach, sources)
+        if stage.is_monthly:
+            run.jobs = {month: self._monthly_job(run, month) for month in self._months if self._has_data(run, month)}
+        else:
+            run.jobs = {_WHOLE_PERIOD: self._whole_job(run)}
+        if sources and not run.jobs:
+            raise ConfigError(
+                f"satellites.{self._name}: orbit and readouts have no month in common. Give files of the same days."
+            )
+        self.jobs += run.jobs.values()
+        return run
+
+    def _has_data(self, run: _Run, month: str) -> bool:
+        if run.sources:
+            return all(month in source.jobs for source, _ in run.sources.values() if source.stage.is_monthly)
+        span, (main, *others) = self._months[month], run.files.values()
+        is_damaged = any(held.fault for holdings in (main, *others) for held in holdings.overlapping(*span))
+        # A job is there to stop at a damaged file, even if the month has no other.
+        return bool(main.sound(*span)) or (is_damaged and self._config.ingest.on_corrupt == "stop")
+
+    def _whole_job(self, run: _Run) -> PlannedJob:
+        needs = {role: list(source.jobs.values()) for role, (source, _) in run.sources.items()}
+        return self._following_job(run, _WHOLE_PERIOD, self._period, needs, run.arguments)
+
+    def _monthly_job(self, run: _Run, month: str) -> PlannedJob:
+        span, needs, spans = self._months[month], {}, {}
+        for role, (source, reach) in run.sources.items():
+            needs[role] = list(source.jobs.values())
+            if source.stage.is_monthly:
+                start, end = self._widened(span, reach)
+                touched = [other for other, (first, last) in self._months.items() if first < end and last > start]
+                needs[role] = [source.jobs[other] for other in touched if other in source.jobs]
+                spans[role] = [str(start), str(end)]
+        reads, days = self._widened(span, run.reach), (span[1] - span[0]) / DAY
+        arguments = run.arguments | {"span": list(map(str, span)), "reads": list(map(str, reads)), "spans": spans}
+        if not run.is_local:
+            return self._following_job(run, month, reads, needs, arguments, days)
+        arguments["files"] = _files_argument(run, reads)
+        recipe = self._local_recipe(run, span)
+        if warnings := run.warnings(span):
+            recipe["warnings"] = arguments["warnings"] = warnings
+        return PlannedJob(run.stage.name, self._name, run.outputs(month), recipe, needs, arguments, days)
+
+    def _following_job(
+        self,
+        run: _Run,
+        month: str,
+        reads: Span,
+        needs: dict[str, list[PlannedJob]],
+        arguments: dict[str, Any],
+        days: float = 0.0,
+    ) -> PlannedJob:
+        """A job that depends on the whole period, and so on the fingerprints of the results that it reads."""
+        arguments = arguments | {"files": _files_argument(run, reads)}
+        outputs = run.outputs(month)
+        job = summary_job(run.stage.name, self._name, outputs, run.signature, needs, arguments=arguments, days=days)
+        if run.files:
+            job.recipe["inputs"] = file_hashes(sorted(_paths(run, reads)), self._catalogue)
+        return job
+
+    def _local_recipe(self, run: _Run, span: Span) -> dict[str, Any]:
+        """All that the values over `span` depend on, down to the input files, so that far months disturb nothing."""
+        stages, paths, spans, preferred = {}, [], [], set()
+        waiting = [(run, span)]
+        for step, needed in waiting:
+            stages[step.stage.name] = step.signature
+            spans.append(self._widened(needed, step.reach))
+            paths += _paths(step, spans[-1])
+            days = (day for held in step.files.values() for day in held.contests_in(*spans[-1]))
+            preferred |= {self._catalogue.hash(winner.path) for day in days for _, winner in day.ties}
+            waiting += [(source, self._widened(needed, reach)) for source, reach in step.sources.values()]
+        reads = min(start for start, _ in spans), max(end for _, end in spans)
+        recipe = {"stages": stages, "span": list(map(str, span)), "reads": list(map(str, reads))}
+        orientation = {"earth_orientation": _table_digest(*reads)} if "ingest" in stages else {}
+        # Between equals the path decides, and no other part of a recipe depends on paths.
+        choice = {"preferred": sorted(preferred)} if preferred else {}
+        return recipe | orientation | choice | {"inputs": file_hashes(sorted(paths), self._catalogue)}
+
+
+def _paths(run: _Run, span: Span) -> list[Path]:
+    return [holding.path for holdings in run.files.values() for holding in holdings.overlapping(*span)]
+
+
+def _files_argument(run: _Run, span: Span) -> dict[str, Any]:
+    return {
+        kind: {"satellite": holdings.satellite, "paths": sorted({str(h.path) for h in holdings.overlapping(*span)})}
+        for kind, holdings in run.files.items()
+    }

@@ -1,0 +1,1 @@
+"""What the workflow keeps for itself in a results folder."""

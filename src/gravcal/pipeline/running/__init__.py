@@ -1,0 +1,1 @@
+"""What the Snakefile and a job see while the workflow runs."""

@@ -1,8 +1,0 @@
-"""Start a job's script without a job server: `python -m gravcal.pipeline.startup SCRIPT ORDER`."""
-
-import runpy
-import sys
-
-if __name__ == "__main__":
-    del sys.argv[0]
-    runpy.run_path(sys.argv[0], run_name="__main__")

@@ -1,0 +1,1 @@
+"""How the page is put together, and the look of its figures and tables."""

@@ -1,0 +1,93 @@
+"""The report: one self-contained page, with its figures as PDF and its tables as CSV."""
+
+import base64
+import json
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from gravcal import __version__
+from gravcal.report.pages.contents import Contents
+from gravcal.report.pages.provenance import provenance_section
+from gravcal.report.pages.rendering import Rendered, rendered
+from gravcal.report.satellites.answer import answer_section
+from gravcal.report.satellites.coverage import Coverage
+from gravcal.report.satellites.topics import COVERAGE_TOPIC
+from gravcal.store import load_result
+
+Parts = Mapping[tuple[str, str], Rendered]
+"""What `parts.draw_part` gives, by its owner and topic, in the order of the page."""
+_LONGEST_STEM_BYTES = 200
+
+
+def write_page(contents: Contents, parts: Parts, folder: Path, provenance: Mapping[str, Any]) -> None:
+    """Write index.html, provenance.json, figures/*.pdf and tables/*.csv."""
+    files = _Files(folder)
+    sections = [
+        section | {key: list(map(files.saved, section[key])) for key in ("answer", "details")} | {"number": number}
+        for number, section in enumerate(_sections(contents, parts, provenance), start=1)
+    ]
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    subjects = [
+        *contents.satellites,
+        *(path.stem for job in ("drops", "comparisons") for path in contents.files_in(job)),
+    ]
+    page = environment.get_template("page.html.j2").render(sections=sections, subjects=subjects, version=__version__)
+    (folder / "index.html").write_text(page, encoding="utf-8")
+    (folder / "provenance.json").write_text(json.dumps(provenance, indent=1, sort_keys=True) + "\n", encoding="utf-8")
+
+
+def write_report(contents: Contents, folder: Path, provenance: Mapping[str, Any]) -> None:
+    """As `write_page`, drawing every part first."""
+    from gravcal.report.pages.parts import draw_parts
+
+    write_page(contents, draw_parts(contents), folder, provenance)
+
+
+def _sections(contents: Contents, parts: Parts, provenance: Mapping[str, Any]) -> Iterator[Rendered]:
+    unanswered = set(contents.satellites)
+    for (owner, _), part in parts.items():
+        if owner in unanswered:
+            unanswered.remove(owner)
+            satellite = contents.satellite(owner)
+            coverage = Coverage.from_plain(satellite.period, parts[owner, COVERAGE_TOPIC]["coverage"])
+            trend = load_result(satellite.trend) if satellite.trend else None
+            yield rendered(answer_section(contents, satellite, trend, coverage))
+        yield from part["sections"]
+    yield rendered(provenance_section(contents, provenance))
+
+
+class _Files:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._taken: set[str] = set()
+        for name in ("figures", "tables"):
+            (folder / name).mkdir(parents=True, exist_ok=True)
+
+    def saved(self, block: Rendered) -> Rendered:
+        """The block with the path of its file."""
+        if block["kind"] == "paragraph":
+            return block
+        is_chart = block["kind"] == "chart"
+        file = self._file("figures/{}.pdf" if is_chart else "tables/{}.csv", block["name"])
+        (self._folder / file).write_bytes(base64.b64decode(block["pdf"]) if is_chart else block["csv"].encode())
+        return block | {"file": file}
+
+    def _file(self, pattern: str, name: str) -> str:
+        """Users' names are part of it, so two blocks may ask for the same, or for one that a disk cannot hold."""
+        stem = re.sub(r"[^\w .+()-]|^\.", "_", name).encode()[-_LONGEST_STEM_BYTES:].decode(errors="ignore")
+        file, copies = pattern.format(stem), 1
+        while file.casefold() in self._taken:
+            copies += 1
+            file = pattern.format(f"{stem}-{copies}")
+        self._taken.add(file.casefold())
+        return file

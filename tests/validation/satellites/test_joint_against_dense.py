@@ -1,0 +1,102 @@
+"""The Kalman form of the joint method against the dense GLS and REML that it stands for."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from scipy.linalg import block_diag, toeplitz
+from statsmodels.tsa.arima_process import arma_acovf
+from support.flights import START, at
+
+from gravcal.accelerometer.orbit.dynamics import gravity_gradient, orbital_frame
+from gravcal.accelerometer.sampling.filters import savitzky_golay
+from gravcal.accelerometer.window_fitting.arc import day_arc
+from gravcal.accelerometer.window_fitting.joint_equations import Edits, Equations
+from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
+from gravcal.simulation.flight import fly
+from gravcal.simulation.monte_carlo import observe, window_inputs
+from gravcal.simulation.scenario import Scenario
+
+COUNT = 300
+NOISE = NoiseModel(
+    np.array([[0.6, 0.3], [0.9, 0.0], [0.5, 0.45]]), np.array([7e-5, 5e-5, 9e-5]), np.array([1e-12, 3e-12, 2e-12])
+)
+
+
+@pytest.fixture(scope="module")
+def arc():
+    scenario = Scenario(surface={"thermal": False})
+    inputs = window_inputs(observe(scenario, list(fly(scenario)), seed=1))
+    return day_arc(*inputs, START).between(at(20000), at(20000 + 10 * COUNT))
+
+
+def dense(arc, noise, filtering=(2, 3)):
+    """Observations, design and covariance, written out as the method's description has them."""
+    taps = savitzky_golay(*filtering)
+
+    def matrix(weights):
+        rows = range(COUNT - len(taps.derivative) + 1)
+        weights = np.pad(weights, (len(taps.derivative) - len(weights)) // 2)
+        return np.kron([np.pad(weights, (row, COUNT - len(weights) - row)) for row in rows], np.eye(3))
+
+    smoothing, frame = matrix(taps.smoothing), block_diag(*orbital_frame(arc.position, arc.velocity))
+    effect = (matrix(taps.derivative) / 100 - smoothing @ block_diag(*gravity_gradient(arc.position))) @ frame
+    position = sum(
+        np.kron(toeplitz(arma_acovf(np.r_[1, -noise.ar[a]], [1], COUNT, noise.innovation_variance[a])), np.diag(one))
+        for a, one in enumerate(np.eye(3))
+    )
+    # An epoch that was not observed has an unknown error.
+    position += np.diag(np.repeat(~arc.observed, 3) * 100.0)
+    force = smoothing @ frame @ np.diag(np.tile(np.sqrt(noise.force_density / 10), COUNT))
+    centred = arc.readout - arc.readout.mean(axis=0)
+    design = np.concatenate([arc.rotation, arc.rotation * centred[:, None, :]], axis=2).reshape(-1, 6)
+    return smoothing @ arc.misclosure.ravel(), smoothing @ design, effect @ position @ effect.T + force @ force.T
+
+
+def in_sigmas(fit, reference):
+    sigma = np.sqrt(np.diag(reference.normalized_cov_params))
+    return np.abs((fit.parameters - reference.params) / sigma).max(), np.abs(
+        np.sqrt(np.diag(fit.cofactor)) / sigma - 1
+    ).max()
+
+
+@pytest.mark.parametrize("gap", [[], [40, *range(150, 170)]], ids=["whole", "gaps"])
+def test_filter_equals_dense_gls(arc, gap):
+    arc = replace(arc, observed=~np.isin(np.arange(COUNT), gap))
+    fit = Equations(arc).solve(NOISE, Edits.none(COUNT)).fit
+    assert in_sigmas(fit, sm.GLS(*dense(arc, NOISE)).fit()) == pytest.approx((0, 0), abs=2e-3)
+
+
+def test_the_savitzky_golay_filter_drops_out_but_for_the_ends(arc):
+    fit = Equations(arc).solve(NOISE, Edits.none(COUNT)).fit
+    filtered = sm.GLS(*dense(arc, NOISE, (6, 9))).fit()
+    # It loses three epochs at each end, and no sigma falls faster than with the length to the power 3.5.
+    assert in_sigmas(fit, filtered)[1] < 1 - ((COUNT - 6) / COUNT) ** 3.5
+    # The two estimates differ by just what is lost.
+    lost = np.diag(filtered.normalized_cov_params - fit.cofactor)
+    assert np.all(np.abs(fit.parameters - filtered.params) < 3.5 * np.sqrt(lost))
+
+
+def test_scores_are_the_restricted_likelihoods_derivatives(arc):
+    def likelihood(noise):
+        observations, design, covariance = dense(arc, noise)
+        root = np.linalg.cholesky(covariance)
+        whitened = np.linalg.solve(root, np.column_stack([design, observations]))
+        triangle = np.abs(np.diag(np.linalg.qr(whitened, mode="r")))
+        return -np.log(np.diag(root)).sum() - np.log(triangle[:-1]).sum() - triangle[-1] ** 2 / 2
+
+    def slope(name, change):
+        up, down = (replace(NOISE, **{name: getattr(NOISE, name) + sign * change}) for sign in (1, -1))
+        return (likelihood(up) - likelihood(down)) / (2 * change.max())
+
+    smoothed = Equations(arc).solve(NOISE, Edits.none(COUNT), keep_states=True).smooth()
+    force = -np.diff(smoothed.force_squares, axis=0)[0] / 2
+    assert force[1] == pytest.approx(slope("force_density", np.array([0, 1e-13, 0])), rel=1e-2, abs=0)
+    # The scores leave out the first p epochs' stationary start, which is 2 epochs of 300 here.
+    variance = -np.diff(smoothed.innovation_squares, axis=0)[0] / 2
+    expected = slope("innovation_variance", np.array([1e-7, 0, 0]))
+    assert abs(variance[0] - expected) * NOISE.innovation_variance[0] < 2
+    expected = slope("ar", np.array([[0, 0], [0, 1e-4], [0, 0]]))
+    assert abs(expected) > 50
+    assert smoothed.ar_score[1, 1] == pytest.approx(expected, rel=0.05, abs=0)

@@ -1,0 +1,42 @@
+"""Density from four weeks of Swarm A's real orbit, against the one that TU Delft published."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gravcal.accelerometer.background import background
+from gravcal.accelerometer.derivative import derivative
+from gravcal.accelerometer.ingest import ingest
+from gravcal.accelerometer.standard import standard
+from gravcal.accelerometer.static import static
+from gravcal.accelerometer.surface import surface
+from gravcal.accelerometer.windows import windows
+from gravcal.air.density import density
+from gravcal.forces.surface.settings import SpacecraftSettings
+from gravcal.formats.satellite import read_series
+
+
+def agreement(ours, published):
+    """Of three-hour means: their number, their correlation, and the scatter of their ratio."""
+    means = pd.concat([each.resample("3h").mean() for each in (ours, published)], axis=1, sort=True).dropna().values.T
+    ratio = means[0] / means[1]
+    return len(ratio), np.corrcoef(means)[0, 1], ratio.std() / ratio.mean()
+
+
+@pytest.mark.long
+def test_three_hour_means_follow_the_published_density(shared):
+    folder, span = shared / "swarm_month", np.array(["2019-09-03", "2019-10-01"], "datetime64[ns]")
+    ingested = ingest(read_series(sorted(folder.glob("*.sp3.gz")), "orbit"), "nadir", span=tuple(span))
+    # GRACE's panels stand in for Swarm's, so the level is not compared.
+    modelled = surface(ingested, SpacecraftSettings(mass_kg=435))
+    etalon = standard(ingested, derivative(ingested), static(ingested), background(ingested))
+    found = density(ingested, modelled, windows(ingested, etalon, modelled).windows)
+    published = pd.read_csv(folder / "published_density.csv", index_col=0, parse_dates=True).iloc[:, 0]
+
+    count, correlation, scatter = agreement(found["density_orbit_mean"].to_series(), published)
+    of_msis = agreement(found["density_msis"].to_series(), published)
+    print(f"{count} means: {correlation:.4f} and {scatter:.2%}; MSIS {of_msis[1]:.4f} and {of_msis[2]:.2%}")
+    assert count > 220
+    assert correlation >= 0.985
+    assert scatter <= 0.04
+    assert of_msis[1] < 0.93
