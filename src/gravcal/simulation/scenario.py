@@ -68,7 +68,8 @@ class Scenario(Settings):
     """Fixes every random number. A and B meet the same atmosphere under one seed, and differ in all other draws."""
 
     altitude_km: float = Field(490.0, ge=300, le=1500)
-    """The first height above the equator."""
+    """The first height above the equator, nearly circular. From 2002-08-01 to 2004-03-31 the default orbit sinks from
+    a mean of 485 km to 465 km."""
     inclination_deg: float = Field(89.0, ge=0, le=180)
     """The inclination of the orbit."""
     node_deg: float = 40.0
@@ -82,11 +83,11 @@ class Scenario(Settings):
     surface: SurfaceSettings = SurfaceSettings()
     """The models of drag and radiation pressure."""
     density_variation: float = Field(0.1, ge=0, le=1)
-    """The rms of the logarithm of the true density over the modelled one."""
+    """The rms of the logarithm of the true density over the modelled one. It varies over minutes and hours."""
     thruster_pulses_per_day: int = Field(600, ge=0, le=20_000)
-    """The number of attitude thruster firings."""
+    """The number of attitude thruster firings. Each lasts 15 s, with rms peaks of 5, 60 and 40 nm/s²."""
     jitter_rad: float = Field(1e-3, ge=0, le=0.05)
-    """The rms pointing error about each axis."""
+    """The rms pointing error about each axis. It varies over minutes."""
 
     scale: tuple[PositiveFloat, PositiveFloat, PositiveFloat] = (0.96, 0.98, 0.94)
     """The true scale."""
@@ -108,10 +109,10 @@ class Scenario(Settings):
     orbit_step_s: Literal[5, 10, 30] = 10
     """The sampling of the orbit."""
     position_noise: PositionNoise = PositionNoise()
-    """The errors of the orbit."""
+    """The errors of the orbit. They run on across midnight."""
     recorded_errors: FilePatterns = Field(default=[])
-    """Tables of a day's orbit errors, with the columns time, along, cross and radial. They take the place of
-    `position_noise`, day after day in turn, and their gaps become the orbit's."""
+    """Tables of a day's orbit errors, with the columns time, along, cross and radial (m, or a unit in the heading).
+    They take the place of `position_noise`, day after day in turn, and their gaps become the orbit's."""
     orbit_offset: OrbitOffset = OrbitOffset()
     """Its systematic errors."""
     bad_days: tuple[date, ...] = ()
@@ -121,7 +122,7 @@ class Scenario(Settings):
     outliers: Fraction = 0.0
     """The share of orbit epochs that are off by 0.3 to 3 m."""
     day_jump_m: float = Field(0.0, ge=0)
-    """The rms step of the orbit at midnight on each axis (along track, across track, radial). It fades over the day."""
+    """The rms step of the orbit at midnight, along track, across it and radially. It fades linearly over the day."""
     readout_gaps: Fraction = 0.0
     """The share of readouts that are missing, in gaps of 1 to 600 s."""
     readout_flagged: Fraction = 0.0

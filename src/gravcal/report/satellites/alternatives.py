@@ -1,4 +1,4 @@
-"""Our calibration beside a published one (figure B.14 of Bezděk 2010), and under other gravity models (table B.1)."""
+"""Our calibration beside a published one, and under other gravity models (B.14, B.15 and table B.1 of Bezděk 2010)."""
 
 import numpy as np
 import xarray as xr

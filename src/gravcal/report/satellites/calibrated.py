@@ -1,4 +1,4 @@
-"""The calibrated accelerations over the whole period, with their 3-sigma band."""
+"""The calibrated accelerations over the whole period, with their 3-sigma band (figure B.10 of Bezděk 2010)."""
 
 import json
 from collections.abc import Iterator

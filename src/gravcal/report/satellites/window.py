@@ -75,7 +75,10 @@ def out_of_date(satellite: SatelliteResults, start: np.datetime64) -> GravcalErr
 
 
 def _residuals(found: Refit, axis: int) -> tuple[Ints, Floats, Floats, str]:
-    """The epochs that have a residual, the residuals (m), the whitened ones, and their direction."""
+    """The epochs that have a residual, the residuals (m), the whitened ones, and their direction.
+
+    The joint method's leave out what it puts down to force error.
+    """
     arc, fit = found.window.arc, found.fit
     if found.method == "per-axis":
         half, centres = found.filter_points // 2, np.isfinite(arc.standard[:, axis] + arc.smoothed_readout[:, axis])

@@ -24,7 +24,7 @@ def identify(head: bytes, name: str) -> Identity | None:
 
 
 def read(data: bytes, name: str, kind: Kind) -> list[Series]:
-    # Some writers begin the epoch a column early or late.
+    # Some writers begin the epoch a column early or late. Published files also have minute 60 and hour 24.
     data = re.sub(rb"\n\*(?: ?| {3,4})(?=\d{4} )", b"\n*  ", line_feeds(data))
     end = data.find(b"\nEOF")
     if end < 0:
