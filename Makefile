@@ -63,3 +63,4 @@ pins: setup
 
 reference: setup
 	$(BIN)/python -m gravcal.configuration.reference
+	$(BIN)/python -m gravcal.pipeline.declarations.diagram

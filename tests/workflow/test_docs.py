@@ -8,6 +8,8 @@ from support.archive_server import ERROR_PAGE, grace_path, graz_path
 from support.commands import REPOSITORY
 from support.examples import copy_demo, copy_real_day, run_examples, write_tutorial_downloads
 
+from gravcal.pipeline.declarations import diagram
+from gravcal.pipeline.declarations.declaration import Read, Stage
 from gravcal.store import load_result
 
 PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]
@@ -63,3 +65,38 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], anchor
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_named_files_exist(page):
+    for name in re.findall(r"\b(?:src|tests|benchmarks)/[\w/.]*[\w/]", page.read_text("utf-8")):
+        assert (REPOSITORY / name).exists(), name
+
+
+@pytest.mark.quick
+def test_the_graph_of_the_stages_is_current():
+    page = (REPOSITORY / diagram.PAGE).read_text("utf-8")
+    assert page == diagram.with_diagram(page), "Run `make reference`."
+
+
+@pytest.mark.quick
+def test_a_new_stage_enters_the_graph():
+    stage = Stage(name="smoothed", writes=["smoothed.nc"], reads=[Read("trend"), Read("surface", when=bool)])
+    assert "trend --> smoothed\n    surface -.-> smoothed\n" in diagram.mermaid([stage])
+
+
+@pytest.mark.quick
+def test_the_manual_stays_short():
+    """The config's page is generated, and does not count."""
+    pages = [page for page in REPOSITORY.glob("docs/*.md") if page.name != "config.md"]
+    words = {page.name: len(page.read_text("utf-8").split()) for page in pages}
+    assert sum(words.values()) <= 27_000, words
+
+
+@pytest.mark.quick
+def test_the_pictures_are_small_and_shown():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    for picture in REPOSITORY.glob("docs/images/*"):
+        assert picture.stat().st_size < 100_000, picture.name
+        assert f"images/{picture.name})" in text
