@@ -2,21 +2,20 @@
 
 import json
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.period_fitting.calibration import Calibration, Term, Terms
-from gravcal.accelerometer.period_fitting.combination import Combination, Observations, combine
+from gravcal.accelerometer.period_fitting.combination import Combination, Observations, combine, widening_variables
 from gravcal.accelerometer.period_fitting.fit import disagreement, fit_period, period_means, solution_variables
-from gravcal.accelerometer.period_fitting.jump_list import Jump, find_jumps
+from gravcal.accelerometer.period_fitting.jump_list import Jump, find_jumps, jump_variables
 from gravcal.accelerometer.period_fitting.selection import select_windows
 from gravcal.accelerometer.period_fitting.solution import Solution
 from gravcal.accelerometer.period_fitting.warnings import trend_warnings
 from gravcal.accelerometer.sampling.series import ACCELERATION, SATELLITE_FRAME
 from gravcal.accelerometer.settings import Priors, TrendSettings
-from gravcal.accelerometer.window_fitting.window_fit import MEAN, SCALE, TEMPERATURE
+from gravcal.accelerometer.window_fitting.window_fit import MEAN, TEMPERATURE
 from gravcal.arrays import Bools, Floats, Times
 from gravcal.earth.timescales import duration
 from gravcal.errors import GravcalError
@@ -36,23 +35,6 @@ def _suspected_jumps(chosen: xr.Dataset, observations: Observations, result: Com
                 axis, chosen["start"].values[own], chosen["end"].values[own], residuals[own], sigma[own]
             )
     return sorted(jumps, key=lambda jump: jump.time)
-
-
-def _jump_variables(jumps: list[Jump], applied: bool) -> dict[str, xr.Variable]:
-    def column(name: str, dtype: str, long_name: str, units: str | None = None) -> xr.Variable:
-        return variable("jump", np.array([getattr(jump, name) for jump in jumps], dtype), long_name, units)
-
-    return {
-        "jump_axis": column("axis", "int8", "index of the axis of a jump", "1"),
-        "jump_time": column("time", "datetime64[ns]", "GPS time of a jump of the bias"),
-        "jump_earliest": column("earliest", "datetime64[ns]", "earliest GPS time of the jump"),
-        "jump_latest": column("latest", "datetime64[ns]", "latest GPS time of the jump"),
-        "jump_size": column("size", "float64", "size of the jump", ACCELERATION),
-        "jump_sigma": column("sigma", "float64", "standard deviation of the jump's size", ACCELERATION),
-        "jump_applied": flag_variable(
-            "jump", [applied] * len(jumps), "whether the bias follows it", {0: "no", 1: "yes"}
-        ),
-    }
 
 
 def _summary_variables(calibration: Calibration, centres: Times, time: Times) -> dict[str, xr.Variable]:
@@ -130,30 +112,16 @@ def _nothing_selected(windows: xr.Dataset) -> GravcalError:
     )
 
 
-class _Fit(NamedTuple):
-    calibration: Calibration
-    widening: Floats
-    """Of the windows' means, then of their scales."""
-    wander: Floats
-    jumps: list[Jump]
-
-
 def _combined_directly(
     chosen: xr.Dataset, observations: Observations, terms: Terms, settings: TrendSettings, priors: Priors
-) -> _Fit:
+) -> Combination:
     scale_first = chosen.attrs["method"] == "per-axis"
     try:
-        result = combine(observations, terms, np.array(settings.fixed_scale, float), priors, scale_first)
+        return combine(observations, terms, np.array(settings.fixed_scale, float), priors, scale_first)
     except SingularError as error:
         raise GravcalError(
             "The windows do not determine the trend. Lower trend.degree, raise trend.knot_days or drop a break."
         ) from error
-    return _Fit(result.calibration, result.widening, result.wander, _suspected_jumps(chosen, observations, result))
-
-
-def _smoothed(solution: Solution) -> _Fit:
-    scatter = np.r_[solution.system.guess.amplitude["mean_scatter"], solution.system.guess.amplitude["scale_scatter"]]
-    return _Fit(solution.calibration, np.hypot(1, scatter), solution.wander, solution.jumps)
 
 
 def _orbit_only_variables(variables: dict[str, xr.Variable]) -> dict[str, xr.Variable]:
@@ -192,28 +160,28 @@ def trend(windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors
     accepted = windows["status"].values == 0
     time = np.arange(start[accepted].min(), end[accepted].max() + _SAMPLING, _SAMPLING)
 
-    def summary(fit: _Fit) -> dict[str, xr.Variable]:
+    def summary(fit: Solution | Combination) -> dict[str, xr.Variable]:
         means = _calibrated_means(observations, fit.calibration, fit.wander)
         return _summary_variables(fit.calibration, observations.centre, time) | _mean_variables(means, selected)
 
+    result: Solution | Combination
     if smooths := "equations" in windows:
         solution, alone = fit_period(windows, selected, terms, settings, priors or {})
         variables = {}
         if alone is not solution:
-            variables, own_means = _orbit_only_variables(summary(_smoothed(alone))), period_means(alone)
+            variables, own_means = _orbit_only_variables(summary(alone)), period_means(alone)
             # A long period has no room for the nodes of both.
             del alone
             variables["reference_disagreement"] = disagreement(period_means(solution), own_means)
-        result, variables = _smoothed(solution), solution_variables(solution) | variables
+        result, variables = solution, solution_variables(solution) | variables
     else:
-        result, variables = _combined_directly(chosen, observations, terms, settings, priors or {}), {}
+        result = _combined_directly(chosen, observations, terms, settings, priors or {})
+        jumps = _suspected_jumps(chosen, observations, result)
+        variables = jump_variables(jumps, applied=False) | widening_variables(result.widening)
     variables = {
         **summary(result),
         **result.calibration.variables(),
         **_window_variables(windows, selected, result.calibration, reference_k),
-        **_jump_variables(result.jumps, smooths and settings.bias == "auto"),
-        "bias_widening": variable("axis", result.widening[MEAN], "factor on the sigmas of the windows' means", "1"),
-        "scale_widening": variable("axis", result.widening[SCALE], "factor on the sigmas of the windows' scales", "1"),
         "bias_wander": variable("axis", result.wander, "rms of the changes that the bias model misses", ACCELERATION),
         "sigma_reliable": windows["sigma_reliable"].variable,
         **variables,
@@ -231,4 +199,5 @@ def trend(windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors
         "support_days": settings.support_days,
     }
     dataset = xr.Dataset(variables, coords, attrs)
-    return dataset.assign_attrs(warnings=json.dumps(trend_warnings(dataset, windows, settings)))
+    of_effects = solution.warnings(dataset) if smooths else []
+    return dataset.assign_attrs(warnings=json.dumps(trend_warnings(dataset, windows, settings, of_effects)))

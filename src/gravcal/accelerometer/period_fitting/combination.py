@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 
 from gravcal.accelerometer.period_fitting.calibration import Calibration, Term, Terms
 from gravcal.accelerometer.settings import Priors
@@ -10,7 +11,7 @@ from gravcal.accelerometer.window_fitting.window_fit import MEAN
 from gravcal.arrays import Floats, Times
 from gravcal.estimation.autoregressive import autocorrelation
 from gravcal.estimation.least_squares import solve
-from gravcal.store import AXES
+from gravcal.store import AXES, variable
 
 _WIDENING_PASSES = 5
 # Neighbouring windows share the slow noise at their border, and so correlate by a few hundredths in any case.
@@ -141,3 +142,11 @@ def _widening(standardised: Floats, leverage: Floats) -> float:
         return 1.0
     values = standardised[present]
     return float(np.sqrt(max(float(values @ values) / dof * _persistence(values), 1.0)))
+
+
+def widening_variables(widening: Floats) -> dict[str, xr.Variable]:
+    """`widening` is that of the windows' means, and then of their scales."""
+    return {
+        "bias_widening": variable("axis", widening[:3], "factor on the sigmas of the windows' means", "1"),
+        "scale_widening": variable("axis", widening[3:6], "factor on the sigmas of the windows' scales", "1"),
+    }

@@ -1,12 +1,15 @@
-"""Look for jumps of the bias that the config does not declare."""
+"""The list of jumps that a trend stores, and the search for them in the residuals of windows that have no equations."""
 
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 
+from gravcal.accelerometer.sampling.series import ACCELERATION
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import DAY
 from gravcal.estimation.least_squares import solve
+from gravcal.store import flag_variable, variable
 
 _WINDOWS_A_SIDE, _FEWEST_A_SIDE = 20, 3
 _LIMIT_SIGMAS = 5.0
@@ -22,6 +25,23 @@ class Jump:
     latest: np.datetime64
     size: float
     sigma: float
+
+
+def jump_variables(jumps: list[Jump], applied: bool) -> dict[str, xr.Variable]:
+    def column(name: str, dtype: str, long_name: str, units: str | None = None) -> xr.Variable:
+        return variable("jump", np.array([getattr(jump, name) for jump in jumps], dtype), long_name, units)
+
+    return {
+        "jump_axis": column("axis", "int8", "index of the axis of a jump", "1"),
+        "jump_time": column("time", "datetime64[ns]", "GPS time of a jump of the bias"),
+        "jump_earliest": column("earliest", "datetime64[ns]", "earliest GPS time of the jump"),
+        "jump_latest": column("latest", "datetime64[ns]", "latest GPS time of the jump"),
+        "jump_size": column("size", "float64", "size of the jump", ACCELERATION),
+        "jump_sigma": column("sigma", "float64", "standard deviation of the jump's size", ACCELERATION),
+        "jump_applied": flag_variable(
+            "jump", [applied] * len(jumps), "whether the bias follows it", {0: "no", 1: "yes"}
+        ),
+    }
 
 
 def _step(days: Floats, values: Floats, sigma: Floats, rows: slice, suspect: int) -> tuple[float, float, float, float]:

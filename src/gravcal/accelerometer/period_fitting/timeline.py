@@ -5,6 +5,7 @@ From here on accelerations are in nm/s² and times in days, which keeps all numb
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -87,8 +88,38 @@ class Timeline:
         return np.where(self.step_window >= 0, _step_times(self.windows)[self.step_window], middle)
 
     @cached_property
-    def regressors(self) -> int:
-        return (self.windows.sizes["unknown"] - len(columns.OFFSETS)) // 3
+    def regressors(self) -> dict[str, Any]:
+        """The places of those that the windows have, by their names."""
+        return columns.regressor_places(self.windows["unknown_name"].values.tolist())
+
+    @cached_property
+    def factor_units(self) -> Floats:
+        """From our units to SI, for the factors of each of the regressors' series."""
+        units = np.full((self.windows.sizes["unknown"] - len(columns.OFFSETS)) // 3, 1 / NANO)
+        for regressor in columns.REGRESSORS:
+            if regressor.is_acceleration and regressor.name in self.regressors:
+                units[self.regressors[regressor.name]] = 1
+        return units
+
+    @cached_property
+    def measured(self) -> Bools:
+        """(links, 3)."""
+        return np.isfinite(self.of_windows("mean_readout", fill=np.nan) + self.of_windows("scale", fill=np.nan))
+
+    @cached_property
+    def measured_axes(self) -> Bools:
+        return np.asarray(self.measured.any(axis=0))
+
+    @cached_property
+    def reference_readout(self) -> Floats:
+        """r₀, the mean readout."""
+        readout = NANO * self.of_windows("mean_readout") * self.measured
+        return readout.sum(axis=0) / np.maximum(self.measured.sum(axis=0), 1)
+
+    @cached_property
+    def is_instrument(self) -> bool:
+        """Modelled forces in its place have no bias of their own, and no jumps."""
+        return self.windows.attrs["calibrates"] == "accelerometer"
 
     @cached_property
     def clear_steps(self) -> Bools:
@@ -131,6 +162,16 @@ class Timeline:
                 values = stored[..., low : max(index.max(), low) + 1].values
                 spool[first : first + len(index)] = _picked(values, np.maximum(index - low, -1), fill)
         return self._by_link[key][piece].astype(float)
+
+    def on_windows(self, values: np.ndarray, fill: float = np.nan) -> np.ndarray:
+        """Links' values, with the window as the last index."""
+        result = np.full((*values.shape[1:], self.windows.sizes["window"]), fill)
+        result[..., self.window[self.observed]] = values[self.observed].T
+        return result
+
+    def on_axes(self, values: Floats) -> Floats:
+        """Accelerations in SI, and NaN on an axis that is not measured."""
+        return np.where(self.measured_axes, values / NANO, np.nan)
 
     def of_steps(self, name: str) -> Floats:
         return _picked(self.windows[name].values, self.step_window, 0.0)

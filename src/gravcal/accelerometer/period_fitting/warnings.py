@@ -1,14 +1,14 @@
 """What a user should know about a trend, in plain words."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.period_fitting.calibration import Term
 from gravcal.accelerometer.settings import TrendSettings
-from gravcal.accelerometer.window_fitting.columns import DELAYS_S, REFERENCE_AXES
+from gravcal.accelerometer.window_fitting.columns import REFERENCE_AXES
 from gravcal.earth.timescales import iso_minute
 from gravcal.store import AXES
 
@@ -16,11 +16,6 @@ _NOTABLE_WIDENING = 1.05
 _WEAK_SCALE_SIGMA = 0.1
 _PLAUSIBLE_SCALE = (0.2, 5.0)
 _MOST_LISTED = 10
-# In sigmas. Chance passes it in one of 500 runs.
-_DISAGREEMENT = 3.5
-# Far beyond what wrong reflectivities, winds and thruster pulses do to the modelled variation.
-_SHAPE_SHARE, _SHAPE_WIND, _SHAPE_LEAST = 0.35, 0.01, 2e-9
-_NOTABLE_PERIODIC = 2e-9
 # A share of the calibrated sigma. The smoother always leaves some wander.
 _NOTABLE_WANDER = 0.6
 
@@ -64,29 +59,11 @@ def _weight_warnings(trend: xr.Dataset) -> Iterator[str]:
         )
 
 
-def _reference_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings) -> Iterator[str]:
+def _without_model_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings) -> Iterator[str]:
     sigma = 1e9 * trend["calibrated_sigma"].values
     across = [k for k in REFERENCE_AXES if np.isfinite(sigma[k])]
-    if "reference_disagreement" in trend:
-        drag = float(windows["reference_drag"].mean())
-        for k in across:
-            modelled, matching = (float(trend[name][k]) for name in ("model_variation", "matching_variation"))
-            if abs(matching - modelled) > _SHAPE_SHARE * modelled + _SHAPE_WIND * drag + _SHAPE_LEAST:
-                yield (
-                    f"The readouts and the modelled forces disagree on {AXES[k]}: the model varies by "
-                    f"{1e9 * modelled:.1f} nm/s² rms, and the readouts by {1e9 * matching:.1f} in step with it. The "
-                    "means of y and z rest on that model, so their sigmas may not hold. Check `spacecraft`, the "
-                    "attitude and the time scale, or set trend.model_reference to false."
-                )
-            for quantity, sigmas in zip(("mean", "scale"), trend["reference_disagreement"].values[:, k], strict=True):
-                if abs(sigmas) > _DISAGREEMENT:
-                    yield (
-                        f"The orbit and the modelled forces disagree on the {AXES[k]} {quantity} by {abs(sigmas):.1f} "
-                        "sigma, so the combined sigmas do not hold. Check `spacecraft` and the attitude. If the orbit "
-                        "is at fault, raise calibration.orbit_offsets; if the model is, set "
-                        "trend.model_reference to false."
-                    )
-    elif across and settings.model_reference and windows.attrs["calibrates"] == "accelerometer":
+    could_have_one = settings.model_reference and windows.attrs["calibrates"] == "accelerometer"
+    if across and could_have_one and "reference_disagreement" not in trend:
         known = " and ".join(f"{AXES[k]} to ±{sigma[k]:.0f} nm/s²" for k in across)
         cure = (
             "With drag and all radiation switched on under `surface`"
@@ -96,21 +73,6 @@ def _reference_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendS
         yield (
             f"The orbit alone gives {known}, as its own offsets pass for bias. {cure}, modelled forces would be a "
             "second reference, typically good to 1 to 3 nm/s² on y and z."
-        )
-
-
-def _instrument_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings) -> Iterator[str]:
-    for axis, misfit in zip(AXES, trend["periodic_misfit"].values, strict=True):
-        if misfit > _NOTABLE_PERIODIC and windows.attrs["calibrates"] == "accelerometer":
-            cause = "the gravity model" if "temperature_delay" in trend else "the gravity model, or give `temperature`"
-            yield (
-                f"On {axis}, {1e9 * misfit:.1f} nm/s² rms recur once a revolution and are not explained. The sigmas "
-                f"include them. Check {cause}."
-            )
-    if settings.temperature_delay_s is None and float(trend.get("temperature_delay", 0.0)) in DELAYS_S[[0, -1]]:
-        yield (
-            f"The temperature's delay has run into its limit of {float(trend['temperature_delay']) / 60:.0f} minutes, "
-            "so the sensor is a poor guide to the bias. Check its time scale, or try another sensor."
         )
 
 
@@ -139,7 +101,9 @@ def _segment_warnings(trend: xr.Dataset, settings: TrendSettings) -> list[str]:
     return warnings
 
 
-def trend_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings) -> list[str]:
+def trend_warnings(
+    trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings, of_effects: Iterable[str] = ()
+) -> list[str]:
     warnings = json.loads(windows.attrs["warnings"])
     smooth = int(windows["reduced_dynamic"].values[trend["selected"].values == 1].sum())
     if smooth:
@@ -177,7 +141,7 @@ def trend_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettin
                 f"includes. {'`trend.bias: auto`' if smoothed else 'A spline or a break'} may follow it better."
             )
     if smoothed:
-        warnings += [*_reference_warnings(trend, windows, settings), *_instrument_warnings(trend, windows, settings)]
+        warnings += [*_without_model_warnings(trend, windows, settings), *of_effects]
         warnings += _weight_warnings(trend)
     elif trend.attrs["method"] == "joint":
         warnings.append("These windows are of format 1, so the sigmas lack the orbit's offsets. Fit them anew.")

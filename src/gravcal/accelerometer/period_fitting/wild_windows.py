@@ -1,26 +1,22 @@
-"""Find jumps, wild windows and bad days, each by what all the other data say."""
+"""Find wild windows and bad days, and decide between them and the faults that the effects claim."""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import maximum, maximum_filter1d
 
+from gravcal.accelerometer.period_fitting.effect import NEAR
+from gravcal.accelerometer.period_fitting.estimate import Estimate
 from gravcal.accelerometer.period_fitting.system import System
-from gravcal.accelerometer.period_fitting.timeline import NANO, Timeline
-from gravcal.accelerometer.period_fitting.unknowns import Guess
+from gravcal.accelerometer.period_fitting.timeline import Timeline
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.arrays import Bools, Floats
 from gravcal.estimation.chain import Smoothed, pieces
 
-# In sigmas. Chance gives a wild window about once in ten years, and a hidden jump once in three hundred.
-_WILD, _TAME, _HIDDEN, _STILL_HIDDEN = 4.5, 3.5, 5.0, 3.0
+# In sigmas. Chance gives a wild window about once in ten years.
+_WILD, _TAME = 4.5, 3.5
 # A wild window is weighted so that it lies this many of its own sigmas off.
 _TAMED = 2.0
-# One fault raises the statistics of this many links on either side.
-_NEAR = 3
-# χ² with 3 degrees of freedom, between a step in the readouts and the jump that the references show.
-_CONTRADICTED = 30.0
-_CHI_SQUARE_RANGE = 9.0
 _BAD_DAY_NOISE, _BAD_BUT_FOR_ONE = 2.0, 1.5
 _MEDIAN_OF_ABSOLUTE_NORMAL = 0.6745
 
@@ -70,16 +66,16 @@ def _fault(
     return np.abs(score) / np.sqrt(information), np.abs(score) / information * np.sqrt(own)
 
 
-def _wildness(system: System, smoothed: Smoothed) -> tuple[Floats, Floats]:
+def _wildness(estimate: Estimate) -> tuple[Floats, Floats]:
     """(links, 2), for the orbit and the model: the worst fault in sigmas, and the weight that would tame it."""
+    system, smoothed = estimate.system, estimate.smoothed
     faults: list[list[tuple[Floats, Floats]]] = [[], []]
     for piece in pieces(len(system.timeline)):
         weight, ways = system.weights(piece), system.timeline.equations(piece)[:, :, columns.FAULTS]
         lowered = weight < 1
         orbit = system.orbit_rows(piece)[0][lowered[:, 0]] if lowered[:, 0].any() else np.empty(0)
-        faults[0].append(_fault(smoothed, piece, system.orbit_along_faults[piece], weight[:, 0], ways, orbit))
-        if system.with_model:
-            model = system.model_rows(piece)
+        faults[0].append(_fault(smoothed, piece, estimate.orbit_along_faults[piece], weight[:, 0], ways, orbit))
+        if (model := system.reference_rows(piece)).size:
             ways = np.eye(model.shape[1]) * np.sign(np.abs(model).max(axis=2, keepdims=True))
             faults[1].append(_fault(smoothed, piece, model, weight[:, 1], ways, model[lowered[:, 1]]))
     worst, taming = np.zeros((2, len(system.timeline), 2))
@@ -92,65 +88,25 @@ def _wildness(system: System, smoothed: Smoothed) -> tuple[Floats, Floats]:
     return worst, taming
 
 
-def _jump_evidence(system: System, smoothed: Smoothed) -> tuple[Floats, Floats]:
-    """The score of a jump in each link and its information, from the references alone."""
-    at, (mean, sigma) = system.unknowns, system.jump_prior()
-    covariance = np.concatenate([smoothed.covariance(piece, at.jump) for piece in pieces(len(mean))])
-    precision = np.linalg.inv(covariance)
-    information = (precision - np.eye(3)) / (sigma[:, :, None] * sigma[:, None, :])
-    strengths, ways = np.linalg.eigh(information)
-    information = (ways * np.maximum(strengths, 1e-7)[:, None]) @ ways.transpose(0, 2, 1)
-    return np.matvec(precision, smoothed.mean[:, at.jump]) / sigma + np.matvec(information, mean), information
-
-
-def _shown_jumps(system: System, score: Floats, information: Floats) -> Bools:
-    """The clear steps that the references bear out. The clearer the step, the less they need to say."""
-    size, sigma = system.shown_jump()
-    rest = score - np.matvec(information, size)
-    spread = np.eye(3) + sigma[:, :, None] * information * sigma[:, None, :]
-    absorbed = np.vecdot(sigma * rest, np.linalg.solve(spread, (sigma * rest)[..., None])[..., 0])
-    log_odds = np.vecdot(score + rest, size) + absorbed - np.linalg.slogdet(spread)[1]
-    misfit = np.vecdot(rest, np.linalg.solve(information, rest[..., None])[..., 0]) - absorbed
-    needed = np.maximum(12 - system.timeline.of_steps("step_score") / 2, 0)
-    # Far above the limit, the few per cent by which a step's size may be off must not count against it.
-    return system.timeline.clear_steps & (log_odds > needed) & (misfit < np.maximum(_CONTRADICTED, log_odds / 10))
-
-
-def _readout_changes(system: System) -> Floats:
-    """From the window before each link to the one after it, as the change of the bias that would cause it."""
-    timeline, links = system.timeline, np.arange(len(system.timeline))
-    seen, readout = np.flatnonzero(timeline.observed), NANO * timeline.of_windows("mean_readout")
-    before = seen[np.maximum(np.searchsorted(seen, links) - 1, 0)]
-    after = seen[np.minimum(np.searchsorted(seen, links, side="right"), len(seen) - 1)]
-    comparable = (before < links) & (after > links) & (timeline.segment[before] == timeline.segment[after])
-    return -system.guess.scale * (readout[after] - readout[before]) * (comparable & system.is_instrument)[:, None]
-
-
-def screen(system: System, smoothed: Smoothed) -> Guess:
-    """The guess with revised jumps and weights.
+def screen(estimate: Estimate, system: System) -> tuple[System, bool]:
+    """`system` with the faults and weights that the estimate shows, and whether the faults are others than before.
 
     Only the fault that stands out most in its neighbourhood is added. Lesser ones show once that is gone.
     """
-    guess, span = system.guess, system.guess.jump_span.copy()
-    score, information = _jump_evidence(system, smoothed)
-    shows = _shown_jumps(system, score, information)
-    settled = ~maximum_filter1d(shows != guess.jump_shows, 2 * _NEAR + 1)
+    claims = [claim for effect in system.effects if (claim := effect.claim(estimate))]
+    wild, taming = _wildness(estimate)
+    wild[system.spoiled] = 0
+    new_wild = wild * (system.weight == 1)
+    stands_out = maximum_filter1d(np.max([new_wild.max(axis=1), *(each.sigmas for each in claims)], 0), 2 * NEAR + 1)
+    revised = np.any([np.zeros(len(wild), bool), *(claim.revised for claim in claims)], axis=0)
+    settled = ~maximum_filter1d(revised, 2 * NEAR + 1)
 
-    # An orbit that jumps leaves the readouts as they were, but a bias that jumps must move them.
-    strength, change = np.einsum("kii->ki", information), _readout_changes(system)
-    moved = np.sign(score) * change > np.abs(score / strength) / 2
-    hidden = np.where(moved & ~shows[:, None], np.abs(score) / np.sqrt(strength), 0).max(axis=1)
-    wild, taming = _wildness(system, smoothed)
-    wild[guess.jump_hides] = 0
-    new_hidden, new_wild = hidden * ~guess.jump_hides, wild * (guess.weight == 1)
-    stands_out = maximum_filter1d(np.maximum(new_hidden, new_wild.max(axis=1)), 2 * _NEAR + 1)
-
-    found = settled & (new_hidden > _HIDDEN) & (new_hidden == stands_out)
-    for link in np.flatnonzero(found).tolist():
-        near = np.arange(max(link - _NEAR, 0), min(link + _NEAR + 1, len(found)))
-        span[link] = near[hidden[near] ** 2 >= hidden[link] ** 2 - _CHI_SQUARE_RANGE][[0, -1]]
-    hides = found | (guess.jump_hides & (hidden > _STILL_HIDDEN))
     is_wild = (settled & (new_wild.max(axis=1) == stands_out))[:, None] & (new_wild > _WILD)
-    is_wild |= (guess.weight < 1) & (wild > _TAME)
-    hidden_jump, weight = 2 * np.abs(change) * hides[:, None], np.where(is_wild, taming, 1.0)
-    return replace(guess, jump_shows=shows, hidden_jump=hidden_jump, jump_span=span, weight=weight)
+    is_wild |= (system.weight < 1) & (wild > _TAME)
+    screened = replace(system, weight=np.where(is_wild, taming, 1.0))
+    for claim in claims:
+        screened = screened.with_effect(claim.granted(settled & (claim.sigmas == stands_out)))
+    is_same = np.array_equal(screened.weight < 1, system.weight < 1) and np.array_equal(
+        screened.spoiled, system.spoiled
+    )
+    return screened, bool(revised.any()) or not is_same

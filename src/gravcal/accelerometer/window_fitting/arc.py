@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.orbit.attitude import rotation_matrices
+from gravcal.accelerometer.orbit.dynamics import latitude_in
 from gravcal.accelerometer.sampling.averaging import average_readouts, temperature_before
 from gravcal.accelerometer.sampling.filters import convolve, savitzky_golay
 from gravcal.accelerometer.sampling.margins import DAY_MARGIN_S, READOUT_MARGIN_S
@@ -71,6 +72,11 @@ class Arc:
     @cached_property
     def measured_axes(self) -> Bools:
         return np.asarray(np.isfinite(self.readout.T.compress(self.has_readout, 1)).all(axis=1))
+
+    @cached_property
+    def latitude(self) -> Floats:
+        """The argument of latitude, in radians. NaN where there is no position."""
+        return latitude_in(np.where(np.isnan(self.position[:, :1, None]), np.nan, self.frame))
 
     def _arrays(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self) if field.name != "step_s"}

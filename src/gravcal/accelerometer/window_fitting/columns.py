@@ -3,11 +3,20 @@
 First come the orbit's offsets. Then, for each regressor in turn, come its factors on x, y and z.
 """
 
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
 import numpy as np
 
 from gravcal.accelerometer.settings import OrbitOffsets
 from gravcal.arrays import Floats, Ints
 from gravcal.store import AXES
+
+if TYPE_CHECKING:
+    from gravcal.accelerometer.window_fitting.arc import Arc
 
 OFFSETS = ("radial", "cross_track", "shift_x", "shift_y", "shift_z")
 SHIFT = slice(2, 5)
@@ -17,17 +26,84 @@ DELAYS_S: Floats = np.linspace(-1200, 9600, 10)
 """The temperature is a regressor at each of these delays, and a spline through them gives any other."""
 NO_DELAY = 1
 
-LEVEL = 0
-READOUT = slice(1, 4)
-"""The readouts of x, y and z, less their means."""
-SHAPE = slice(4, 4 + PARTS)
-"""The bias at the end of each part, less that at the window's start."""
-STEP = SHAPE.stop
-"""1 after the window's likeliest step in the readouts, and 0 before it."""
-PERIODIC = slice(STEP + 1, STEP + 3)
-"""Cosine and sine of the argument of latitude."""
-DELAYED = slice(PERIODIC.stop, PERIODIC.stop + len(DELAYS_S))
-"""The temperature at each delay, less the window's mean temperature. Absent without a temperature."""
+
+class Sample(NamedTuple):
+    """What a window's regressors are made from."""
+
+    arc: Arc
+    mean_readout: Floats
+    mean_temperature: float
+    after_step: Floats
+    """1 after the window's likeliest step in the readouts, and 0 before it."""
+
+
+@dataclass(frozen=True)
+class Regressor:
+    """Series in time, of which each axis of the calibrated acceleration may hold any amount."""
+
+    name: str
+    series: Sequence[str]
+    """Their names in the stored windows."""
+    values: Callable[[Sample], Floats]
+    """(epoch, series), or (epoch,) for a single one."""
+    is_acceleration: bool = False
+    """Its factors are then pure numbers. Those of any other are accelerations."""
+    needs_temperature: bool = False
+
+
+def _ends_of_parts(sample: Sample) -> Floats:
+    """Their factors are the bias at the end of each part, less that at the window's start."""
+    parts = PARTS * (np.arange(len(sample.arc)) + 0.5) / len(sample.arc)
+    return np.asarray(np.maximum(1 - np.abs(parts[:, None] - np.arange(1, PARTS + 1)), 0))
+
+
+def harmonic(sample: Sample, cycles: int) -> Floats:
+    """The cosine and the sine with so many cycles in a revolution, counted from the ascending node."""
+    return np.column_stack([np.cos(cycles * sample.arc.latitude), np.sin(cycles * sample.arc.latitude)])
+
+
+# Add new ones at the end.
+REGRESSORS = [
+    Regressor("level", ["level"], lambda sample: np.ones(len(sample.arc))),
+    Regressor(
+        "readout",
+        [f"readout_{axis}" for axis in AXES],
+        lambda sample: sample.arc.readout - sample.mean_readout,
+        is_acceleration=True,
+    ),
+    Regressor("shape", [f"part_{k + 1}" for k in range(PARTS)], _ends_of_parts),
+    Regressor("step", ["step"], lambda sample: sample.after_step),
+    Regressor("periodic", ["cosine", "sine"], lambda sample: harmonic(sample, 1)),
+    Regressor(
+        "temperature",
+        [f"temperature_{delay:.0f}s" for delay in DELAYS_S],
+        lambda sample: sample.arc.delayed_temperature - sample.mean_temperature,
+        needs_temperature=True,
+    ),
+]
+
+
+def regressors_for(with_temperature: bool) -> list[Regressor]:
+    return [regressor for regressor in REGRESSORS if with_temperature or not regressor.needs_temperature]
+
+
+def column_names(with_temperature: bool) -> list[str]:
+    series = (name for regressor in regressors_for(with_temperature) for name in regressor.series)
+    return [*OFFSETS, *(f"{name}_on_{axis}" for name in series for axis in AXES)]
+
+
+def regressor_places(stored_names: Sequence[str]) -> dict[str, Any]:
+    """Where each regressor's series lie among those of windows with these unknowns: an index, or a slice for several.
+
+    Windows that were stored before a regressor was declared lack it.
+    """
+    series = [name.removesuffix("_on_x") for name in stored_names[len(OFFSETS) :: 3]]
+    found = ((own, series.index(own.series[0])) for own in REGRESSORS if own.series[0] in series)
+    return {own.name: slice(first, first + len(own.series)) if own.series[1:] else first for own, first in found}
+
+
+# These lie at the same places in all windows, but that the temperature may be absent.
+LEVEL, READOUT, SHAPE, STEP, PERIODIC, DELAYED, *_ = regressor_places(column_names(True)).values()
 
 NEEDED_FORCES = ("drag", "solar", "albedo", "infrared")
 """Without one of these the model is no reference."""
@@ -56,9 +132,3 @@ def parameter_columns(with_temperature: bool) -> Ints:
 
 FAULTS = np.r_[np.arange(len(OFFSETS))[SHIFT], parameter_columns(False)]
 """Those in which a wild window's orbit may be off."""
-
-
-def column_names(with_temperature: bool) -> list[str]:
-    regressors = ["level", *(f"readout_{axis}" for axis in AXES), *(f"part_{k + 1}" for k in range(PARTS))]
-    regressors += ["step", "cosine", "sine"] + [f"temperature_{delay:.0f}s" for delay in DELAYS_S] * with_temperature
-    return [*OFFSETS, *(f"{regressor}_on_{axis}" for regressor in regressors for axis in AXES)]

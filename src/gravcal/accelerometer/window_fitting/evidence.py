@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from gravcal.accelerometer.orbit.dynamics import latitude_in
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.accelerometer.window_fitting.arc import Arc
 from gravcal.accelerometer.window_fitting.readout_steps import Step
@@ -22,18 +21,10 @@ def after(arc: Arc, step: Step) -> Floats:
 
 def regressors_of(arc: Arc, own: Regressors, step: Step | None) -> Floats:
     """(epoch, regressor)."""
-    parts = columns.PARTS * (np.arange(len(arc)) + 0.5) / len(arc)
-    latitude = latitude_in(np.where(np.isnan(arc.position[:, :1, None]), np.nan, arc.frame))
-    values = [
-        np.ones(len(arc)),
-        arc.readout - own.mean_readout,
-        np.maximum(1 - np.abs(parts[:, None] - np.arange(1, columns.PARTS + 1)), 0),
-        after(arc, step) if step else np.zeros(len(arc)),
-        np.cos(latitude),
-        np.sin(latitude),
-        arc.delayed_temperature - own.mean_temperature,
-    ]
-    regressors = np.column_stack(values)
+    stepped = after(arc, step) if step else np.zeros(len(arc))
+    sample = columns.Sample(arc, own.mean_readout, own.mean_temperature, stepped)
+    declared = columns.regressors_for(bool(arc.delayed_temperature.size))
+    regressors = np.column_stack([regressor.values(sample) for regressor in declared])
     regressors[np.isnan(regressors)] = 0
     return regressors
 

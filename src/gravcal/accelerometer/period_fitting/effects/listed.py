@@ -1,0 +1,24 @@
+"""The effects that the fit of the period has. The solver knows nothing of them but this list."""
+
+from gravcal.accelerometer.period_fitting.effect import Effect
+from gravcal.accelerometer.period_fitting.effects.bias import Bias
+from gravcal.accelerometer.period_fitting.effects.cross_scales import CrossScales
+from gravcal.accelerometer.period_fitting.effects.jumps import Jumps
+from gravcal.accelerometer.period_fitting.effects.model_errors import ModelErrors
+from gravcal.accelerometer.period_fitting.effects.orbit_offsets import Offsets
+from gravcal.accelerometer.period_fitting.effects.periodic import PeriodicMisfit
+from gravcal.accelerometer.period_fitting.effects.scales import Scales
+from gravcal.accelerometer.period_fitting.effects.scatter import ExcessScatter
+from gravcal.accelerometer.period_fitting.effects.temperature import Temperature
+
+EFFECTS: list[type[Effect]] = [
+    Bias,
+    Jumps,
+    Scales,
+    CrossScales,
+    ModelErrors,
+    PeriodicMisfit,
+    Temperature,
+    Offsets,
+    ExcessScatter,
+]

@@ -1,0 +1,108 @@
+"""The scale of each axis: the diagonal of S.
+
+    calibrated = ... + S (r - r₀)
+
+r is the readout and r₀ its mean. The unknowns are the departures from the guess: one for each axis, or one between each
+two breaks. The stored bias is that for r itself, and so takes in -S r₀.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from gravcal.accelerometer.period_fitting.calibration import Course, Factor
+from gravcal.accelerometer.period_fitting.effect import EACH_AXIS, Effect
+from gravcal.accelerometer.period_fitting.estimate import Estimate
+from gravcal.accelerometer.period_fitting.solution import Solution
+from gravcal.accelerometer.period_fitting.system import System
+from gravcal.accelerometer.period_fitting.timeline import NANO, Timeline
+from gravcal.accelerometer.period_fitting.unknowns import ONE, Block, Shared
+from gravcal.accelerometer.window_fitting import columns
+from gravcal.arrays import Bools, Floats, Ints, Times
+from gravcal.estimation.chain import pieces
+from gravcal.store import AXES
+
+_VAGUE_SCALE = 1e4
+# A guess that might be 0 would make nonsense of all that is divided by it.
+_SIGNIFICANT = 2.5
+
+
+def _segments(system: System) -> Ints:
+    """Those that have a scale of their own."""
+    timeline = system.timeline
+    return np.unique(timeline.segment[timeline.observed]) if system.settings.scale == "piecewise" else np.zeros(1, int)
+
+
+@dataclass(frozen=True, eq=False)
+class Scales(Effect):
+    guess: Floats
+    is_free: Bools
+
+    @classmethod
+    def first(cls, system: System) -> Self:
+        fixed = np.array(system.settings.fixed_scale, float)
+        return cls(np.nan_to_num(fixed, nan=1.0), np.isnan(fixed))
+
+    def in_own_units(self, calibrated: Floats) -> Floats:
+        """The change of the readouts that makes as much of a calibrated acceleration."""
+        return calibrated / np.where(self.guess, self.guess, 1)
+
+    def unknowns(self, system: System) -> Mapping[str, Block]:
+        sigma, mean = np.full(3, _VAGUE_SCALE), np.zeros(3)
+        for name, prior in system.priors.items():
+            if prior.scale is not None and prior.scale_sigma is not None:
+                axis = AXES.index(name)
+                sigma[axis], mean[axis] = prior.scale_sigma, prior.scale - self.guess[axis]
+        return {"scale": Shared((len(system.once(_segments)), 3), sigma, mean)}
+
+    def _mean_readout(self, timeline: Timeline, piece: slice) -> Floats:
+        return NANO * timeline.of_windows("mean_readout", piece) - timeline.reference_readout
+
+    def add_factors(self, system: System, piece: slice, rows: Floats) -> None:
+        timeline = system.timeline
+        rows[:, columns.LEVEL, :, ONE] += self.guess * self._mean_readout(timeline, piece) * timeline.measured[piece]
+        rows[:, columns.READOUT, :, ONE] += np.diag(self.guess)
+
+    def add_own(self, system: System, piece: slice, own: Floats) -> None:
+        own[:, columns.LEVEL] += self._mean_readout(system.timeline, piece)
+        own[:, columns.READOUT] += np.eye(3)
+
+    def _places(self, system: System, piece: slice) -> Ints:
+        segments = system.once(_segments)
+        return system.at.scale[np.minimum(np.searchsorted(segments, system.timeline.segment[piece]), len(segments) - 1)]
+
+    def add_scale_change(self, system: System, piece: slice, rows: Floats, own: Floats, others: Floats) -> None:
+        links = np.arange(len(rows))[:, None]
+        rows[links, :, EACH_AXIS, self._places(system, piece)] += (own * self.is_free).transpose(0, 2, 1)
+
+    def rows(self, system: System, piece: slice) -> Floats:
+        """(link, axis, u): the scales themselves."""
+        rows = system.zeros(piece, 1, 3)
+        rows[..., ONE] = self.guess
+        system.add_scale_change(rows, piece, system.timeline.measured_axes.astype(float))
+        return rows[:, 0]
+
+    def improved(self, estimate: Estimate) -> tuple[Self, float]:
+        system = estimate.system
+        variance = [estimate.smoothed.shared_variance(self.rows(system, own)) for own in pieces(len(system.timeline))]
+        weights = 1 / np.maximum(np.concatenate(variance), 1e-30)
+        scale, sigma = np.average(estimate.values(self.rows), axis=0, weights=weights), weights.max(axis=0) ** -0.5
+        scale = np.where(self.is_free, np.where(np.abs(scale) > _SIGNIFICANT * sigma, scale, 1.0), self.guess)
+        moves = np.abs(scale - self.guess) / np.maximum(sigma, 1e-6 * np.abs(scale))
+        return replace(self, guess=scale), float(moves.max())
+
+    def bias_rows(self, system: System, piece: slice) -> Floats:
+        """(link, axis, u): its part of the stored bias."""
+        return -self.rows(system, piece) * system.timeline.reference_readout[:, None]
+
+    def add_bias(self, estimate: Estimate, piece: slice, time: Times, rows: Floats) -> None:
+        rows += self.bias_rows(estimate.system, piece)[:, None]
+
+    def add_coefficients(self, system: System, piece: slice, rows: Floats) -> None:
+        rows[:, Factor.READOUT_X + EACH_AXIS, EACH_AXIS] += self.rows(system, piece)
+
+    def completed(self, solution: Solution, course: Course) -> Course:
+        course.reference_readout[:] += solution.system.timeline.reference_readout[:, None] / NANO
+        return course
