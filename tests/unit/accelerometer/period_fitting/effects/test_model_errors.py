@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.three_days import FLIGHT, ORBIT_ALONE, TILES, clean, fitted, observed, plain_stages, warnings_of
 
+from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.surface import surface
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.windows import windows
