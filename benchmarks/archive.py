@@ -2,13 +2,14 @@
 
     python benchmarks/archive.py FOLDER [--days 609] [--cores 2] [--peer COMMIT] [--only archive month demo]
 
-Two satellites fly from 2002-08-01. The data are kept in FOLDER and used again; the results are computed anew. The
+Two satellites fly from 2002-08-01, A with winds. The data are kept in FOLDER and used again; the results are computed anew. The
 full size needs 40 GB of disk. pyharm is timed before and after each run, on as many cores: it is the yardstick for the
 CPU time, and shows if the machine's own speed has changed. With --peer, that commit runs in turns with this checkout,
 on the same Python and libraries.
 """
 
 import argparse
+import json
 import os
 import re
 import resource
@@ -37,7 +38,7 @@ from gravcal.formats.builtin import builtin_path
 from gravcal.pipeline.plans.recipes import STAGES
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.scenario import Scenario
-from gravcal.store import AXES, load_result
+from gravcal.store import AXES, load_result, open_result
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 MONTH_DAYS, EPOCHS_A_DAY = 31, 8640
@@ -49,7 +50,7 @@ ERRORS: dict[str, dict[str, Any]] = {
 
 
 def scenario(letter: str, days: int) -> Scenario:
-    flaws = {"orbit_gaps": 0.02, "outliers": 0.003}
+    flaws = {"orbit_gaps": 0.02, "outliers": 0.003, "wind_m_s": 60 * (letter == "A")}
     return Scenario.model_validate({"start": START, "days": days, "satellite": letter, **ERRORS[letter], **flaws})
 
 
@@ -188,6 +189,19 @@ def print_trends(results: Path, days: int) -> None:
             )
 
 
+def print_false_alarms(results: Path) -> None:
+    """The instruments are sound."""
+    print()
+    for fitted in sorted(results.glob("grace-?/eigen-6s/joint")):
+        trend, flagged, epochs = load_result(fitted / "trend.nc"), 0, 0
+        for path in fitted.glob("calibrated/*.nc"):
+            with open_result(path) as month:
+                flagged, epochs = flagged + int((month["flag"].values > 1).sum()), epochs + month.sizes["time"]
+        jumps = len(np.unique(trend["jump_time"]))
+        print(f"{fitted.parts[-3]}: {jumps} false jumps, {100 * flagged / epochs:.3f} % of the epochs flagged")
+        print(*json.loads(trend.attrs["warnings"]), sep="\n")
+
+
 def row(what: str, timings: Iterable[Timing]) -> str:
     *peers, ours = timings
     cells = [what, f"{ours.wall_s:.0f}", f"{ours.cpu_s:.0f}", f"{1e6 * ours.pyharm_s:.0f}"]
@@ -215,6 +229,7 @@ def compare_runs(versions: list[Version], folder: Path, days: int, reruns: int) 
         pyharm_s = len(ERRORS) * days * EPOCHS_A_DAY * full[version].pyharm_s
         print(f"CPU time over pyharm's {pyharm_s:.0f} s for the field alone: {full[version].cpu_s / pyharm_s:.2f}")
     print_trends(folder / ours.name, days)
+    print_false_alarms(folder / ours.name)
     rows = [row(f"{days} days, from nothing to the report", full.values())]
     # In turns, so that all meet the machine at the same speed.
     for name, trend in list(other_trends(days).items())[:reruns]:

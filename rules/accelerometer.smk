@@ -112,6 +112,25 @@ rule surface:
         COMMAND
 
 
+rule inspection:
+    """Faults, steps and the lag of the readouts."""
+    input:
+        inputs_of("inspection", reads=["readouts", "ingest", "surface"]),
+    output:
+        outputs_of("inspection"),
+    log:
+        log_of("inspection"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=15,
+    params:
+        stage="inspection",
+    shell:
+        COMMAND
+
+
 rule standard:
     """The non-gravitational acceleration that the orbit shows."""
     input:
@@ -134,7 +153,7 @@ rule standard:
 rule windows:
     """Bias and scale in running windows, of the readouts or of the surface forces in their place."""
     input:
-        inputs_of("windows", reads=["ingest", "standard", "readouts", "surface"]),
+        inputs_of("windows", reads=["ingest", "standard", "readouts", "surface", "inspection"]),
     output:
         outputs_of("windows"),
     log:

@@ -6,7 +6,8 @@ from gravcal.pipeline.running.mission_files import MissionFiles
 def main(job: Job) -> None:
     files = MissionFiles(job)
     temperature, unusable = files.optional("temperature"), job.arguments.get("temperature") == "unusable"
-    result = readouts(job.trimmed(files.read("accelerometer")), None if unusable else temperature)
+    lag_s = job.arguments["readout_lag_s"]
+    result = job.trimmed(readouts(files.read("accelerometer"), None if unusable else temperature, lag_s))
     job.write(result.assign_attrs(files.attrs([NO_TEMPERATURE_WARNING] * unusable)))
 
 

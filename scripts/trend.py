@@ -6,7 +6,7 @@ from gravcal.pipeline.running.job import Job, run
 
 def main(job: Job) -> None:
     windows = job.read_lazily("windows", *BULKY)
-    job.write(trend(windows, job.settings(TrendSettings), job.settings(Priors, "prior")))
+    job.write(trend(windows, job.settings(TrendSettings), job.settings(Priors, "prior"), job.arguments["mission"]))
 
 
 run(main)

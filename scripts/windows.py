@@ -6,7 +6,7 @@ from gravcal.pipeline.running.job import Job, run
 def main(job: Job) -> None:
     inputs = job.read("ingest"), job.read("standard"), job.read("readouts")
     settings = job.settings(CalibrationSettings), job.settings(Priors, "prior")
-    job.write(*windows(*inputs, *settings, job.span(), job.optional("surface")))
+    job.write(*windows(*inputs, *settings, job.span(), job.optional("surface"), job.optional("inspection")))
 
 
 run(main)

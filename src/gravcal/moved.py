@@ -28,7 +28,7 @@ MOVED = {
     "gravcal.accelerometer.fitting.columns": "gravcal.accelerometer.window_fitting.columns",
     "gravcal.accelerometer.fitting.geometry": "gravcal.accelerometer.window_fitting.geometry",
     "gravcal.accelerometer.fitting.per_axis": "gravcal.accelerometer.window_fitting.per_axis",
-    "gravcal.accelerometer.fitting.readout_steps": "gravcal.accelerometer.window_fitting.readout_steps",
+    "gravcal.accelerometer.fitting.readout_steps": "gravcal.accelerometer.instrument.steps",
     "gravcal.accelerometer.fitting.roughness": "gravcal.accelerometer.window_fitting.roughness",
     "gravcal.accelerometer.fitting.stored_evidence": "gravcal.accelerometer.window_fitting.stored_evidence",
     "gravcal.accelerometer.fitting.window_fit": "gravcal.accelerometer.window_fitting.window_fit",

@@ -14,8 +14,9 @@ from gravcal import __version__
 from gravcal.atomic import atomic_path
 from gravcal.errors import InputError
 
-# Format 2 only adds to format 1. It has a number of its own since a reader of 1 would miss the course of the bias.
-FORMAT_VERSION = 2
+# Each format only adds to the one before. A reader of 1 would miss the course of the bias, and one of 2 the
+# instrument's faults.
+FORMAT_VERSION = 3
 AXES = ("x", "y", "z")
 PACKING_STEP = 2.0**-44
 """Of packed accelerations, in m/s². Rounding to it loses at most 2.9e-14, and 32 bits reach 1.2e-4."""
@@ -149,8 +150,15 @@ def joined(parts: Sequence[xr.Dataset]) -> xr.Dataset:
     """The months of one stage as one Dataset."""
     if len(parts) == 1:
         return parts[0]
-    dimension = "window" if "window" in parts[0].dims else "time"
-    return xr.concat(parts, dimension, data_vars="minimal", coords="minimal", compat="override", join="exact")
+    # Windows carry tables that have lengths of their own.
+    present = [name for name in ("window", "time", "event", "rough_window") if any(name in part.dims for part in parts)]
+    options: dict[str, Any] = {"data_vars": "minimal", "coords": "minimal", "compat": "override", "join": "exact"}
+    main, *tables = present
+    whole = xr.concat([part.drop_dims(tables, errors="ignore") for part in parts], main, **options)
+    for table in tables:
+        own = [part[[name for name in part if table in part[name].dims]] for part in parts if table in part.dims]
+        whole = whole.assign(xr.concat(own, table, **options))
+    return whole
 
 
 def between(dataset: xr.Dataset, start: np.datetime64, end: np.datetime64) -> xr.Dataset:

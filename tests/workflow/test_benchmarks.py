@@ -24,6 +24,7 @@ RUNS = {
     "drops.py statistics 3": "3.7 nm of noise, his threshold: 3 drops",
     "drops.py bias 3": "every phase turned",
     "drops.py sets 1": "phases random, 1 sets of 100",
+    "instrument_faults.py --days 1 --draws 1 --cases late": "| late, as advised |",
     "kernel.py --degree 20 --points 500": "bit-identical: True",
     "memory.py {folder} --days 1 --seconds 600 --degree 4 --until ingest": "| readouts |",
     "monthly_fields.py {orbit} {month}": "2003-11.gfc alone",

@@ -5,10 +5,12 @@ from enum import IntEnum
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.instrument.events import UNUSABLE, Kind, events_in, rows_of
+from gravcal.accelerometer.instrument.lag import Lag
 from gravcal.accelerometer.period_fitting.applying import apply_between_nodes
 from gravcal.accelerometer.period_fitting.calibration import JUST_BEFORE, Calibration, Factor
 from gravcal.accelerometer.sampling.averaging import temperature_before
-from gravcal.accelerometer.sampling.margins import READOUT_MARGIN_S
+from gravcal.accelerometer.sampling.margins import LAG_MARGIN_S, READOUT_MARGIN_S
 from gravcal.accelerometer.sampling.series import SATELLITE_FRAME, series, status_variable, vector_variable
 from gravcal.arrays import Floats, Ints, Times
 from gravcal.earth.interpolation import nanoseconds
@@ -28,15 +30,16 @@ class Support(IntEnum):
     BETWEEN_WINDOWS = 1
     UNSUPPORTED = 2
     BAD_READOUT = 3
+    FROZEN = 4
+    CLIPPED = 5
+    BURST = 6
+    SETTLING = 7
+    CONTRADICTED = 8
+    """By the orbit."""
 
 
 def _support(time: Times, trend: xr.Dataset) -> np.ndarray:
     accepted = trend["status"].values == 0
-    if "wild" in trend:
-        # Readouts that are wrong without a flag make a window wild too.
-        wild, centre = trend["wild"].values == 1, trend["window"].values
-        begun = np.searchsorted(trend["start"].values[wild], centre, side="right")
-        accepted &= begun == np.searchsorted(trend["end"].values[wild], centre, side="left")
     start, end = trend["start"].values[accepted], trend["end"].values[accepted]
     reach = duration(86400 * float(trend.attrs["support_days"]))
     if len(time):
@@ -46,7 +49,25 @@ def _support(time: Times, trend: xr.Dataset) -> np.ndarray:
     for value, margin in ((Support.BETWEEN_WINDOWS, reach), (Support.SUPPORTED, 0 * reach)):
         for first, stop in zip(np.searchsorted(time, start - margin), np.searchsorted(time, end + margin), strict=True):
             flag[first:stop] = value
+    # Trends of format 2 do not say whose fault a wild window is.
+    for name, value in (("wild", Support.BETWEEN_WINDOWS), ("contradicted", Support.CONTRADICTED)):
+        if name in trend and (name == "contradicted" or "contradicted" not in trend):
+            for window in np.flatnonzero(trend[name].values):
+                flag[slice(*np.searchsorted(time, [trend[edge].values[window] for edge in ("start", "end")]))] = value
+    is_calibrated = np.isfinite(trend["scale"].values)
+    for event in events_in(trend, *UNUSABLE, Kind.DEAD_AXIS):
+        if event.kind != Kind.DEAD_AXIS or event.size[is_calibrated].any():
+            flag[rows_of(time, event)] = Support.FROZEN if event.kind == Kind.DEAD_AXIS else Support[event.kind.name]
     return flag
+
+
+def _lag_sigma(time: Times, value: Floats, lag: Lag) -> Floats:
+    """How far each value may be from that which belongs to its time."""
+    seconds, sigma = seconds_since(time, time[0]), np.zeros(value.shape)
+    for lag_s in lag.seconds + max(lag.sigma_s, 1.0) * np.array([-1, 0, 1]):
+        later = np.array([np.interp(seconds + lag_s, seconds, own) for own in value])
+        sigma += np.nan_to_num(later - value) ** 2 / 3
+    return np.sqrt(sigma)
 
 
 def _nodes(calibration: Calibration, time: Times) -> tuple[Ints, Floats]:
@@ -96,7 +117,9 @@ def calibrated(
 
     With `span`, only its epochs are given. The readouts around them serve for the delayed temperature.
     """
-    wanted = between(readouts, *span) if span else readouts
+    lag = Lag(float(trend.get("readout_lag", 0.0)), float(trend.get("readout_lag_sigma", 0.0)))
+    beyond = duration(LAG_MARGIN_S * lag.matters)
+    wanted = between(readouts, span[0] - beyond, span[1] + beyond) if span else readouts
     time, raw = wanted["time"].values, wanted["acceleration"].values
     calibration, wander = Calibration.from_trend(_about(trend, time)), np.array(trend["bias_wander"].values)
     value, sigma, flag = np.empty(raw.shape), np.empty(raw.shape, np.float32), _support(time, trend)
@@ -112,14 +135,17 @@ def calibrated(
         found, own = np.empty((2, 3, rows.stop - first)), np.array(raw[:, rows], float, order="C")
         apply_between_nodes(nanoseconds(time[rows]).copy(), own, warmer, *nodes, moved, wander, found)
         value[:, rows], sigma[:, rows] = found
-        flag[rows][np.isnan(found[0]).all(axis=0)] = Support.UNSUPPORTED
+        flag[rows] = np.maximum(flag[rows], Support.UNSUPPORTED * np.isnan(found[0]).all(axis=0))
+    if lag.matters and len(time):
+        sigma = np.hypot(sigma, _lag_sigma(time, value, lag), dtype=np.float32)
 
     if "readout_status" in wanted:
         flag[wanted["readout_status"].values != 0] = Support.BAD_READOUT
     variables = {
         "acceleration": vector_variable(value.T, "calibrated non-gravitational acceleration"),
         "acceleration_sigma": vector_variable(sigma.T, "standard deviation of the calibration"),
-        "flag": status_variable(flag, "whether accepted windows support the epoch", Support),
+        "flag": status_variable(flag, "0 and 1 are fit for use; any other says why the epoch is not", Support),
     }
     attrs = {name: trend.attrs[name] for name in ("convention", "method", "warnings")}
-    return series(time, variables, "Calibrated accelerations", SATELLITE_FRAME, **attrs)
+    result = series(time, variables, "Calibrated accelerations", SATELLITE_FRAME, **attrs)
+    return between(result, *span) if span else result

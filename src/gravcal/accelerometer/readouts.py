@@ -8,7 +8,7 @@ import xarray as xr
 from gravcal.accelerometer.sampling.margins import LONGEST_TEMPERATURE_GAP_S
 from gravcal.accelerometer.sampling.series import SATELLITE_FRAME, series, status_variable, vector_variable
 from gravcal.arrays import Floats, Times
-from gravcal.earth.timescales import seconds_since
+from gravcal.earth.timescales import duration, seconds_since
 from gravcal.store import variable
 
 NO_TEMPERATURE_WARNING = "No temperature in the period is valid, so the calibration goes without one."
@@ -33,8 +33,9 @@ def _temperature_at(time: Times, temperature: xr.Dataset) -> Floats:
     return np.where(near & (spacing <= LONGEST_TEMPERATURE_GAP_S), values, np.nan)
 
 
-def readouts(accelerometer: xr.Dataset, temperature: xr.Dataset | None = None) -> xr.Dataset:
-    time = accelerometer["time"].values
+def readouts(accelerometer: xr.Dataset, temperature: xr.Dataset | None = None, lag_s: float = 0.0) -> xr.Dataset:
+    """`lag_s` is how late the accelerometer's time stamps are."""
+    time = accelerometer["time"].values - duration(lag_s)
     status = np.where(accelerometer["valid"].values, ReadoutStatus.GOOD, ReadoutStatus.FLAGGED).astype(np.int8)
     variables = {"acceleration": vector_variable(accelerometer["acceleration"].values.T, "raw readout")}
     if temperature is not None:

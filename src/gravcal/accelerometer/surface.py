@@ -12,6 +12,7 @@ from gravcal.accelerometer.orbit.gridding import nearest_samples
 from gravcal.accelerometer.sampling.margins import MASS_REACH_S
 from gravcal.accelerometer.sampling.series import SATELLITE_FRAME, AttitudeStatus, vectors
 from gravcal.arrays import Floats, Times
+from gravcal.forces.surface.atmosphere import activity
 from gravcal.forces.surface.settings import SpacecraftSettings, SurfaceSettings
 from gravcal.forces.surface.total import accelerations_along_orbit
 from gravcal.store import variable
@@ -33,9 +34,12 @@ def surface(
         midnights = np.flatnonzero(np.diff(time.astype("datetime64[D]"))) + 1
         states = zip(*(np.split(values, midnights) for values in (time, position, velocity, rotation)), strict=True)
         days = [accelerations_along_orbit(*state, spacecraft, settings) for state in states]  # type: ignore[call-arg]
+        ap = np.full(len(known), np.nan)
+        ap[known] = activity(time, settings) if settings.drag and len(time) else np.nan
     forces = {name: np.concatenate([day[name] for day in days]) for name in days[0]}
     told = sorted({str(w.message) for w in caught if w.category is UserWarning})
-    masses = {}
+    # Coordinates, since every variable of this result is a force.
+    coords = {"ap": variable("time", ap.astype(np.float32), "geomagnetic activity of the last hours", "1")}
     if mass is not None:
         mass_kg = _mass_at(ingested["time"].values, mass)
         if np.isnan(mass_kg[known]).any():
@@ -45,10 +49,9 @@ def surface(
             )
         mass_kg = np.nan_to_num(mass_kg, nan=spacecraft.mass_kg)
         forces = {name: values * (spacecraft.mass_kg / mass_kg[known, None]) for name, values in forces.items()}
-        # A coordinate, since every variable of this result is a force.
-        masses["mass"] = variable("time", mass_kg, "mass of the spacecraft", "kg")
+        coords["mass"] = variable("time", mass_kg, "mass of the spacecraft", "kg")
     result = force_series(ingested, known, forces, "Modelled non-gravitational acceleration", SATELLITE_FRAME)
-    return result.assign_coords(masses).assign_attrs(warnings=json.dumps(told))
+    return result.assign_coords(coords).assign_attrs(warnings=json.dumps(told))
 
 
 def borrowed_panels(mission: str, areas_m2: list[float]) -> list[str]:

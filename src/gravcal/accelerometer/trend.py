@@ -6,6 +6,10 @@ from collections import Counter
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.instrument.events import Kind, event_variables, events_in
+from gravcal.accelerometer.instrument.known import instrument_of
+from gravcal.accelerometer.instrument.lag import lag_of_period
+from gravcal.accelerometer.instrument.restarts import find_restarts
 from gravcal.accelerometer.period_fitting.calibration import Calibration, Term, Terms
 from gravcal.accelerometer.period_fitting.combination import Combination, Observations, combine, widening_variables
 from gravcal.accelerometer.period_fitting.fit import disagreement, fit_period, period_means, solution_variables
@@ -103,6 +107,15 @@ def _window_variables(
     }
 
 
+def _instrument_variables(windows: xr.Dataset) -> dict[str, xr.Variable]:
+    """What `calibrated` and the report need of the inspection."""
+    variables = event_variables(events_in(windows, *(kind for kind in Kind if kind != Kind.POSSIBLE_STEP)))
+    if lag := lag_of_period(events_in(windows, Kind.LAG)):
+        variables["readout_lag"] = variable((), lag.seconds, "how late the readouts' time stamps still are", "s")
+        variables["readout_lag_sigma"] = variable((), lag.sigma_s, "standard deviation of `readout_lag`", "s")
+    return variables
+
+
 def _nothing_selected(windows: xr.Dataset) -> GravcalError:
     reasons = Counter(reason or "holds a break" for reason in windows["reason"].values)
     listed = ", ".join(f"{reason}: {count}" for reason, count in reasons.most_common())
@@ -132,14 +145,18 @@ def _orbit_only_variables(variables: dict[str, xr.Variable]) -> dict[str, xr.Var
     return kept
 
 
-def trend(windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors: Priors | None = None) -> xr.Dataset:
-    """`windows` holds the windows of the whole period.
+def trend(
+    windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors: Priors | None = None, mission: str = ""
+) -> xr.Dataset:
+    """`windows` holds the windows of the whole period. `mission`, such as GRACE-A, brings its instrument's priors.
 
     Those of the per-axis method, and those stored in format 1, have no equations for the smoother. Their estimates
     are combined directly, and `bias: auto` is then a line.
     """
     settings = settings.with_keys({})
-    breaks = np.unique(np.array(settings.breaks, "datetime64[ns]"))
+    smooths, breaks = "equations" in windows, np.unique(np.array(settings.breaks, "datetime64[ns]"))
+    restarts = find_restarts(windows, breaks) if smooths and settings.bias == "auto" else breaks[:0]
+    breaks = np.union1d(breaks, restarts)
     start, end = windows["start"].values, windows["end"].values
     selected = select_windows(start, end, windows["confidence_band"].values, breaks)
     if not selected.any():
@@ -156,7 +173,8 @@ def trend(windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors
         np.nan_to_num(chosen["mean_temperature"].values - reference_k),
     )
     with_temperature = bool(np.isfinite(observations.parameters[:, TEMPERATURE]).any())
-    terms = Terms.for_windows(observations.centre, breaks, settings, with_temperature)
+    of_terms = settings.with_keys({"scale": "piecewise"}) if len(restarts) else settings
+    terms = Terms.for_windows(observations.centre, breaks, of_terms, with_temperature)
     accepted = windows["status"].values == 0
     time = np.arange(start[accepted].min(), end[accepted].max() + _SAMPLING, _SAMPLING)
 
@@ -165,8 +183,9 @@ def trend(windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors
         return _summary_variables(fit.calibration, observations.centre, time) | _mean_variables(means, selected)
 
     result: Solution | Combination
-    if smooths := "equations" in windows:
-        solution, alone = fit_period(windows, selected, terms, settings, priors or {})
+    if smooths:
+        instrument = instrument_of(mission) if windows.attrs["calibrates"] == "accelerometer" else None
+        solution, alone = fit_period(windows, selected, terms, settings, priors or {}, restarts, instrument)
         variables = {}
         if alone is not solution:
             variables, own_means = _orbit_only_variables(summary(alone)), period_means(alone)
@@ -184,6 +203,7 @@ def trend(windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors
         **_window_variables(windows, selected, result.calibration, reference_k),
         "bias_wander": variable("axis", result.wander, "rms of the changes that the bias model misses", ACCELERATION),
         "sigma_reliable": windows["sigma_reliable"].variable,
+        **_instrument_variables(windows),
         **variables,
     }
     if with_temperature:

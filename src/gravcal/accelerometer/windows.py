@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.inspection import inspection
+from gravcal.accelerometer.instrument.events import event_variables, events_in, starting_in
 from gravcal.accelerometer.sampling.series import (
     ACCELERATION,
     SATELLITE_FRAME,
@@ -81,6 +83,8 @@ _PER_AXIS = {
 _PER_WINDOW = {
     "coverage": ("share of the epochs that were used", "1"),
     "epoch_noise": ("white position noise that the orbit's roughness amounts to", "m"),
+    "roughness": ("by how much a rough instrument's x bias walks in a day, or 0", ACCELERATION),
+    "flutter": ("rms of that bias about its walk", ACCELERATION),
     "mean_temperature": ("mean temperature, at which the bias holds", "K"),
     "missing_positions": ("number of epochs without a position", "1"),
     "outliers": ("number of positions dropped as outliers", "1"),
@@ -153,6 +157,8 @@ def _record(window: Window, priors: Priors, offsets: OrbitOffsets) -> dict[str, 
         "status": window.status,
         "coverage": arc.usable.mean(),
         "epoch_noise": epoch_noise_m(arc),
+        "roughness": np.sqrt(86400 * window.fine.variances[0]) if window.fine else 0.0,
+        "flutter": np.sqrt(window.fine.variances[1:].sum()) if window.fine else 0.0,
         "missing_positions": np.sum(~arc.observed),
         "outliers": arc.dropped.sum(),
         "jumps": np.count_nonzero(arc.jump_m),
@@ -234,22 +240,25 @@ def windows(
     priors: Priors | None = None,
     span: tuple[np.datetime64, np.datetime64] | None = None,
     surface: xr.Dataset | None = None,
+    inspected: xr.Dataset | None = None,
 ) -> WindowResults:
     """The windows that start on the days of `span`, by default on every day of `ingested`.
 
     `readouts` may also be the modelled surface forces. Where they are not, those forces may be given as `surface`,
-    for the trend to use as a second reference.
+    for the trend to use as a second reference. `inspected` is the readouts' inspection, which is otherwise made here.
     """
     first, last = ingested["time"].values[[0, -1]].astype("datetime64[D]")
     start, end = np.array(span or (first, last + DAY), "datetime64[ns]")
     is_reference = surface is not None and not is_modelled(readouts) and all(name in surface for name in NEEDED_FORCES)
-    calibrator = Calibrator(ingested, standard, readouts, settings, surface if is_reference else None)
+    events = []
+    if not is_modelled(readouts):
+        events = events_in(inspection(readouts, ingested, surface) if inspected is None else inspected)
+    calibrator = Calibrator(ingested, standard, readouts, settings, surface if is_reference else None, events)
     records, days = [], []
     for midnight in start + np.arange((end - start) // DAY) * DAY:
         days.append(_screening(calibrator.day(midnight).arc, Grid.of(ingested)))
-        for limits in calibrator.spans(midnight):
-            records.append(_record(calibrator.window(*limits), priors or {}, settings.orbit_offsets))
-    found = _window_dataset(records, settings)
+        records += [_record(window, priors or {}, settings.orbit_offsets) for window in calibrator.windows_of(midnight)]
+    found = _window_dataset(records, settings).assign(event_variables(starting_in(events, start, end)))
     if settings.method == "joint":
         evidence, steps = ([record[name] for record in records] for name in ("evidence", "step"))
         found = with_evidence(found, evidence, steps, "temperature" in readouts, is_reference).assign_attrs(

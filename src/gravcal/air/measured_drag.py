@@ -54,7 +54,7 @@ def from_readouts(track: Track, calibrated: xr.Dataset) -> Drag:
         running = np.r_[0, np.cumsum(each, dtype=float)]
         return np.asarray(running[stop] - running[first])
 
-    bad = support == Support.BAD_READOUT
+    bad = support >= Support.BAD_READOUT
     pulse = in_pulse(np.where(bad, np.nan, values), rate_s)
     sound = (support < Support.UNSUPPORTED) & np.isfinite(values[0]) & ~pulse
     count = sums(sound)

@@ -65,7 +65,7 @@ def _stored_results(config: Config, name: str) -> SatelliteResults:
     """Found without a plan, so that the input files need not be at hand."""
     period, model, method = period_of(config), next(iter(config.gravity.used)), config.calibration.method
     months = np.unique(np.arange(*period, DAY).astype("datetime64[M]"))
-    folders = ("ingest", "readouts", "surface", f"{model}/standard", f"{model}/{method}/windows")
+    folders = ("ingest", "readouts", "surface", "inspection", f"{model}/standard", f"{model}/{method}/windows")
     outputs = [f"{name}/{folder}/{month}.nc" for folder in folders for month in months]
     present = [output for output in outputs if (config.results / output).is_file()]
     calibrates = {name: str(config.satellites[name].calibrate)}

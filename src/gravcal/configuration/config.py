@@ -35,7 +35,7 @@ from gravcal.settings import FilePath, FilePatterns, Settings, as_list
 
 BUILT_IN_MODEL = "eigen-6s"
 _FOLDERS_OF_RESULTS = {"report", "drops", "comparisons", "logs"}
-_FOLDERS_OF_A_SATELLITE = {"ingest", "readouts", "derivative", "background", "surface"}
+_FOLDERS_OF_A_SATELLITE = {"ingest", "readouts", "inspection", "derivative", "background", "surface"}
 
 
 def _folder_name(name: str) -> str:
@@ -82,6 +82,8 @@ class Satellite(Settings):
     """Attitude quaternions. For a satellite without them, the word `nadir`: x along the flight and z down."""
     accelerometer: FilePatterns = Field(default=[])
     """Raw readouts. Without them the run ends at the standard, unless `calibrate` is `model`."""
+    readout_lag_s: float = Field(0.0, ge=-3600, le=3600)
+    """How late the readouts' time stamps are. A run estimates what is left of it, and warns if that matters."""
     covariance: FilePatterns = Field(default=[])
     """Per-epoch covariances of the positions, for the joint method. They may be the orbit files themselves."""
     temperature: FilePatterns = Field(default=[])
@@ -98,7 +100,8 @@ class Satellite(Settings):
     density: bool = False
     """Whether to derive the air's density. It needs `spacecraft`. With `calibrate: model` it comes from the orbit."""
     prior: Priors = Field(default={})
-    """What is known beforehand of an axis, such as {z: {scale: 0.95, scale_sigma: 0.02}}."""
+    """What is known beforehand of an axis, such as {z: {scale: 0.95, scale_sigma: 0.02}}. It takes the place of
+    what gravcal knows of GRACE, GRACE-FO and CHAMP."""
     trend: TrendSettings | None = None
     """Keys of `trend` that differ for this satellite, such as its breaks."""
     published: PublishedSettings | None = None

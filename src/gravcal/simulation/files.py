@@ -15,6 +15,7 @@ from gravcal.earth.rotation import gcrf_to_itrf, rotate
 from gravcal.earth.timescales import DAY, SECOND
 from gravcal.errors import GravcalError
 from gravcal.formats.satellite_series.writers import write_acc1b, write_sca1b, write_sp3
+from gravcal.simulation.faults import recorded
 from gravcal.simulation.flight import FlightDay, fly
 from gravcal.simulation.noise import NoiseSource, draw_gaps, draw_outliers
 from gravcal.simulation.orbit_errors import orbit_errors
@@ -166,7 +167,9 @@ def _write_readouts(path: Path, scenario: Scenario, day: FlightDay) -> dict[str,
     if scenario.readout_noise:
         readouts += scenario.readout_noise * random.standard_normal(readouts.shape)
     flags = (flagged * _BAD_READOUT_FLAG).astype(np.uint8)
-    write_acc1b(path, time[~gaps], readouts[~gaps], satellite=scenario.satellite, flags=flags[~gaps])
+    stamps, readouts, is_on = recorded(scenario, time, readouts)
+    kept = is_on & ~gaps
+    write_acc1b(path, stamps[kept], readouts[kept], satellite=scenario.satellite, flags=flags[kept])
     return {"readout_gaps_s": _spans(time, gaps), "readout_flagged_s": _spans(time, flagged)}
 
 

@@ -17,6 +17,7 @@ from gravcal.accelerometer.static import static
 from gravcal.arrays import Floats, Times
 from gravcal.earth.rotation import rotate_back
 from gravcal.forces.settings import GravityModelSettings
+from gravcal.simulation.faults import recorded
 from gravcal.simulation.flight import FlightDay
 from gravcal.simulation.noise import NoiseSource, PositionNoise, draw_gaps, draw_outliers
 from gravcal.simulation.orbit_errors import orbit_errors
@@ -57,6 +58,7 @@ def observe(scenario: Scenario, days: Sequence[FlightDay], seed: int) -> Records
     errors = [orbit_errors(scenario, day, drawn) for day, drawn in zip(days, noise, strict=True)]
     kept = ~(draw_gaps(random, len(time), scenario.orbit_gaps) | np.concatenate([each.missing for each in errors]))
     position = np.concatenate([each.laid_on(day, more) for each, day, more in zip(errors, days, outliers, strict=True)])
+    stamps, raw, is_on = recorded(scenario, seconds, scenario.readouts(seconds, whole("acceleration")))
     temperature = None
     if scenario.temperature:
         variables = {
@@ -67,7 +69,7 @@ def observe(scenario: Scenario, days: Sequence[FlightDay], seed: int) -> Records
     return Records(
         _records(time[kept], "position", "axis", position[kept]),
         _records(whole("attitude_time"), "quaternion", "component", whole("attitude_quaternion")),
-        _records(seconds, "acceleration", "axis", scenario.readouts(seconds, whole("acceleration"))),
+        _records(stamps[is_on], "acceleration", "axis", raw[is_on]),
         temperature,
     )
 

@@ -27,6 +27,29 @@ class BiasJump(Settings):
     """The change of the bias, m/s²."""
 
 
+class Fault(Settings):
+    """A span of wrong readouts that no flag marks."""
+
+    kind: Literal["frozen", "clipped", "burst"]
+    start: NaiveDatetime
+    end: NaiveDatetime
+    size: PositiveFloat = 1e-6
+    """A burst's rms, m/s². Clipped readouts stand this far above the day's highest."""
+
+
+class Outage(Settings):
+    """The instrument is off, and comes back changed. For another bias, add a jump inside it."""
+
+    start: NaiveDatetime
+    end: NaiveDatetime
+    scale_factor: PositiveFloat = 1.0
+    """On the scales from then on."""
+    relaxation: Vector = (0.0, 0.0, 0.0)
+    """What the bias has more as it comes back, m/s²."""
+    relaxation_s: PositiveFloat = 13000.0
+    """The time in which that falls to 1/e."""
+
+
 class OrbitOffset(Settings):
     """By how much the published orbit lies off the true one."""
 
@@ -84,6 +107,8 @@ class Scenario(Settings):
     """The models of drag and radiation pressure."""
     density_variation: float = Field(0.1, ge=0, le=1)
     """The rms of the logarithm of the true density over the modelled one. It varies over minutes and hours."""
+    wind_m_s: float = Field(0.0, ge=0, le=300)
+    """The rms of the horizontal wind on quiet days; 60 is usual. Over the poles, storms raise it up to tenfold."""
     thruster_pulses_per_day: int = Field(600, ge=0, le=20_000)
     """The number of attitude thruster firings. Each lasts 15 s, with rms peaks of 5, 60 and 40 nm/s²."""
     jitter_rad: float = Field(1e-3, ge=0, le=0.05)
@@ -103,6 +128,12 @@ class Scenario(Settings):
     """The rms change in a day of a random walk of the bias, m/s²."""
     temperature: Temperature | None = None
     """A changing temperature, which the bias follows and a sensor records."""
+    faults: tuple[Fault, ...] = ()
+    """Frozen and clipped readouts, and bursts of noise."""
+    outages: tuple[Outage, ...] = ()
+    """The times in which the instrument is off."""
+    readout_lag_s: int = Field(0, ge=-600, le=600)
+    """How late the readouts' time stamps are."""
     readout_noise: float = Field(0.0, ge=0)
     """The rms of white noise on each 1 Hz readout, m/s²."""
 
@@ -138,12 +169,22 @@ class Scenario(Settings):
         bias = np.polynomial.polynomial.polyval(days, np.array([self.bias, *self.drift])).T
         for jump in self.jumps:
             bias[time >= np.datetime64(jump.time, "ns")] += jump.size
+        for outage in self.outages:
+            seconds = seconds_since(time, np.datetime64(outage.end, "ns"))
+            bias += np.outer((seconds >= 0) * np.exp(-np.maximum(seconds, 0) / outage.relaxation_s), outage.relaxation)
         if any(self.bias_walk):
             bias += wandering(self.seed, f"bias {self.satellite}", self.start, time, 3) * self.bias_walk
         if self.temperature:
             warmer = self.temperature_at(time - duration(self.temperature.delay_s)) - self.temperature.mean_k
             bias += np.outer(warmer, self.temperature.coefficient)
         return bias
+
+    def scale_at(self, time: Times) -> Floats:
+        """The true scale, (n, 3)."""
+        scale = np.tile(self.scale, (len(time), 1))
+        for outage in self.outages:
+            scale[time >= np.datetime64(outage.end, "ns")] *= outage.scale_factor
+        return scale
 
     def temperature_at(self, time: Times) -> Floats:
         """What the sensor shows, K."""
@@ -156,7 +197,7 @@ class Scenario(Settings):
 
     def readouts(self, time: Times, acceleration: Floats) -> Floats:
         """What the accelerometer shows, without noise, for a true acceleration."""
-        scaled = (acceleration - self.bias_at(time)) / self.scale
+        scaled = (acceleration - self.bias_at(time)) / self.scale_at(time)
         if not np.any(self.cross_scale):
             return scaled
         return scaled @ np.linalg.inv(np.eye(3) + np.array(self.cross_scale) / np.array(self.scale)[:, None]).T

@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from gravcal.arrays import Floats, Times, unit
 from gravcal.earth.ephemeris import body_position
+from gravcal.forces.surface.atmosphere import activity
 from gravcal.forces.surface.panels import panel_arrays
 from gravcal.forces.surface.settings import Reflectivity, SpacecraftSettings
 from gravcal.forces.surface.solar import solar_acceleration, sunlit_fraction
@@ -20,6 +21,8 @@ _DENSITY_SCALES = ((3600, 0.8), (180, 0.2))
 # A firing as it looks after the Level-1B low-pass filter. The thrusters act in pairs, so only their mismatch shows.
 _PULSE_SHAPE = np.hanning(17)[1:-1]
 _PULSE_RMS_PEAK = np.array([5e-9, 60e-9, 40e-9])
+# At an ap of 400 the wind over the poles is ten times the quiet one.
+_QUIET_AP, _STORM_WIND, _POLAR_POWER, _GUST_KNOT_S = 15.0, 2.2, 6, 240
 _REFLECTIVITY_ERROR, _MASS_ERROR, _HEAT_CAPACITY_ERROR = 0.07, 0.02, 0.3
 
 
@@ -64,10 +67,24 @@ def density_over_model(scenario: Scenario, time: Times) -> Floats:
     return np.asarray(np.exp(scenario.density_variation * departure - scenario.density_variation**2 / 2))
 
 
+def wind(scenario: Scenario, time: Times, position: Floats, velocity: Floats) -> Floats:
+    """In the GCRF. It changes within minutes of flight, and partly returns with each revolution."""
+    up, across = unit(position), unit(np.cross(position, velocity))
+    storm = np.sqrt(np.maximum(activity(time, scenario.surface) / _QUIET_AP, 1)) - 1
+    size = scenario.wind_m_s * (1 + _STORM_WIND * storm * up[:, 2] ** _POLAR_POWER)
+    gusts = smooth_noise(scenario.seed, "gusts", time, _GUST_KNOT_S, 2)
+    # Over each pole, the air streams across the track in a way that lasts for hours.
+    lasting = smooth_noise(scenario.seed, "streams", time, 3600, 2)
+    gusts[:, 1] = (gusts[:, 1] + lasting[:, 0] + lasting[:, 1] * up[:, 2] * np.sqrt(2)) / np.sqrt(3)
+    return size[:, None] * (gusts[:, :1] * np.cross(across, up) + gusts[:, 1:] * across) / np.sqrt(2)
+
+
 def modelled_acceleration(
     scenario: Scenario, time: Times, position: Floats, velocity: Floats, rotation: Floats
 ) -> tuple[Floats, Floats]:
     """The surface forces in the satellite frame, with the true density: their sum without sunlight, and sunlight."""
+    if scenario.wind_m_s and scenario.surface.drag:
+        velocity = velocity - wind(scenario, time, position, velocity)
     forces = accelerations_along_orbit(time, position, velocity, rotation, scenario.spacecraft, scenario.surface)
     if "drag" in forces:
         forces["drag"] *= density_over_model(scenario, time)[:, None]

@@ -49,6 +49,10 @@ def latitude_in(frame: Floats) -> Floats:
     return np.arctan2(radial[:, axis], along[:, axis])
 
 
+NOMINAL_PERIOD_S = 5600.0
+"""For a day without any orbit."""
+
+
 def orbital_period_s(position: Floats, velocity: Floats) -> float:
     inverse_axis = 2 / np.linalg.norm(position, axis=1) - np.sum(velocity**2, axis=1) / EARTH_GM_M3_S2
     return float(2 * np.pi / np.sqrt(EARTH_GM_M3_S2 * np.nanmedian(inverse_axis) ** 3))

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.instrument.known import Instrument
 from gravcal.accelerometer.period_fitting.calibration import Terms
 from gravcal.accelerometer.period_fitting.effects.listed import EFFECTS
 from gravcal.accelerometer.period_fitting.search import search
@@ -11,16 +12,22 @@ from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.timeline import NANO, Timeline
 from gravcal.accelerometer.period_fitting.wild_windows import bad_day_weights, on_bad_day
 from gravcal.accelerometer.settings import Priors, TrendSettings
-from gravcal.arrays import Bools, Floats
+from gravcal.arrays import Bools, Floats, Times
 from gravcal.store import flag_variable, variable
 
 
 def fit_period(
-    windows: xr.Dataset, selected: Bools, terms: Terms, settings: TrendSettings, priors: Priors
+    windows: xr.Dataset,
+    selected: Bools,
+    terms: Terms,
+    settings: TrendSettings,
+    priors: Priors,
+    restarts: Times | None = None,
+    instrument: Instrument | None = None,
 ) -> tuple[Solution, Solution]:
     """The solution, and the orbit's own. They are the same where the modelled forces are no reference."""
-    timeline = Timeline.of(windows, selected, terms.breaks)
-    bare = System(timeline, settings, priors, bad_day_weights(timeline), np.ones((len(timeline), 2)))
+    timeline = Timeline.of(windows, selected, terms.breaks, restarts)
+    bare = System(timeline, settings, priors, bad_day_weights(timeline), np.ones((len(timeline), 2)), instrument)
     alone = Solution(search(bare.begun(EFFECTS, with_model=False)), terms)
     if not (settings.model_reference and "reference_forces" in windows):
         return alone, alone
@@ -52,10 +59,20 @@ def solution_variables(solution: Solution) -> dict[str, xr.Variable]:
     """Those of every effect, and the windows' weights."""
     system, timeline, answers = solution.system, solution.system.timeline, {0: "no", 1: "yes"}
     weight = timeline.on_windows(system.weights(slice(0, len(timeline))))
-    wild, bad_day = (timeline.on_windows(each, 0) for each in (system.weight.min(axis=1) < 1, on_bad_day(timeline)))
+    # A noisy orbit is itself to blame if it contradicts the readouts.
+    of_each = (
+        system.weight.min(axis=1) < 1,
+        (system.weight[:, 0] < 1) & (system.bad_day_weight == 1),
+        on_bad_day(timeline),
+    )
+    wild, contradicted, bad_day = (timeline.on_windows(each, 0) for each in of_each)
     variables = {
         "window_weight": variable("window", weight[0], "weight of the window's orbit", "1"),
         "wild": flag_variable("window", wild, "whether the window contradicts the others", answers),
+        "contradicted": flag_variable(
+            "window", contradicted, "whether a sound orbit contradicts its readouts", answers
+        ),
+        "restarts": variable("restart", timeline.restarts, "GPS times at which the instrument was found to be off"),
         "bad_day": flag_variable("window", bad_day, "whether the window's day is far noisier than most", answers),
     }
     if system.with_model:

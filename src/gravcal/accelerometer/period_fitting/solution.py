@@ -64,7 +64,8 @@ class Solution:
 
     def _mean_bias_rows(self, piece: slice) -> Floats:
         """The bias is a straight line between nodes."""
-        time = np.sort(np.hstack([self._node_times(piece), self.system.timeline.end[piece, None]]))
+        start, end = self.system.timeline.start[piece, None], self.system.timeline.end[piece, None]
+        time = np.sort(np.hstack([np.minimum(np.maximum(self._node_times(piece), start), end), end]))
         steps = np.pad(np.diff(time) / np.maximum(time[:, -1:] - time[:, :1], JUST_BEFORE), ((0, 0), (1, 1)))
         return np.einsum("kp,kpau->kau", (steps[:, :-1] + steps[:, 1:]) / 2, self._bias_rows(piece, time))
 

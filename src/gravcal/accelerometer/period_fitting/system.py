@@ -14,6 +14,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
+from gravcal.accelerometer.instrument.known import Instrument
 from gravcal.accelerometer.period_fitting.effect import Effect
 from gravcal.accelerometer.period_fitting.timeline import Timeline
 from gravcal.accelerometer.period_fitting.unknowns import ONE, Unknowns
@@ -37,6 +38,7 @@ class System:
     bad_day_weight: Floats
     weight: Floats
     """(links, 2): of the orbit's equations and of the second reference's. A wild window's is below 1."""
+    instrument: Instrument | None = None
     with_model: bool = False
     effects: Sequence[Effect] = ()
     amplitude: Mapping[str, Floats] = field(default_factory=dict)
@@ -113,8 +115,8 @@ class System:
         for effect in self.effects:
             effect.add_scale_change(self, piece, rows, own, others)
 
-    def orbit_rows(self, piece: slice) -> tuple[Floats, Floats]:
-        """Unweighted; and the same equations in the window's own unknowns."""
+    def window_rows(self, piece: slice) -> Floats:
+        """(link, unknown of `columns`, u): the windows' own unknowns, less what each window has estimated of them."""
         timeline, factors, own = self.timeline, self.factor_rows(piece), self.own_factors(piece)
         self.add_scale_change(factors, piece, own, own)
         offsets = self.zeros(piece, len(columns.OFFSETS))
@@ -122,10 +124,15 @@ class System:
             effect.add_to_orbit(self, piece, offsets, factors)
         local = np.concatenate([offsets, factors.reshape(len(factors), -1, self.unknowns.size)], axis=1)
         fitted = columns.parameter_columns("temperature" in timeline.regressors)
-        units = np.r_[np.ones(len(columns.OFFSETS)), timeline.factor_units.repeat(3)]
-        local[:, fitted, ONE] -= timeline.of_windows("parameters", piece)[:, : len(fitted)] / units[fitted]
+        estimated = timeline.of_windows("parameters", piece)[:, : len(fitted)]
+        local[:, fitted, ONE] -= estimated / timeline.unknown_units[fitted]
+        return local
+
+    def orbit_rows(self, piece: slice) -> tuple[Floats, Floats]:
+        """Unweighted; and the same equations in the window's own unknowns."""
+        timeline = self.timeline
         equations = timeline.equations(piece)
-        orbit = (equations * units) @ local
+        orbit = (equations * timeline.unknown_units) @ self.window_rows(piece)
         orbit[:, :, ONE] -= timeline.of_windows("equation_misfit", piece)
         return orbit, equations
 

@@ -11,10 +11,12 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
+from gravcal.accelerometer.instrument.changes import Changes
+from gravcal.accelerometer.instrument.events import Kind, events_in
+from gravcal.accelerometer.instrument.steps import CLEAR
 from gravcal.accelerometer.window_fitting import columns
-from gravcal.accelerometer.window_fitting.readout_steps import CLEAR
 from gravcal.arrays import Bools, Floats, Ints, Times
-from gravcal.earth.timescales import DAY, duration
+from gravcal.earth.timescales import DAY, duration, seconds_since
 from gravcal.estimation.chain import pieces
 from gravcal.estimation.spool import Spool
 
@@ -38,10 +40,13 @@ class Timeline:
     """All of them."""
     step_window: Ints
     """The window whose step in the readouts is the link's likeliest, or -1."""
+    breaks: Times
+    restarts: Times
+    """Those of the breaks at which the instrument was found to have been off."""
     _by_link: dict[tuple[str, str], Spool] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
-    def of(cls, windows: xr.Dataset, selected: Bools, breaks: Times) -> "Timeline":
+    def of(cls, windows: xr.Dataset, selected: Bools, breaks: Times, restarts: Times | None = None) -> "Timeline":
         chosen = np.flatnonzero(selected)
         chosen = chosen[np.argsort(windows["start"].values[chosen])]
         first, last = windows["start"].values[chosen], windows["end"].values[chosen]
@@ -64,7 +69,9 @@ class Timeline:
         # The best comes last, and so stays. A window's equations know of no step but its own.
         step_window[np.searchsorted(start, time[inside], side="right") - 1] = ranked[inside]
         step_window = np.where(window >= 0, np.where(np.isin(window, ranked[inside]), window, -1), step_window)
-        return cls(start, end, window, segment, windows, step_window)
+        return cls(
+            start, end, window, segment, windows, step_window, breaks, breaks[:0] if restarts is None else restarts
+        )
 
     def __len__(self) -> int:
         return len(self.start)
@@ -102,6 +109,21 @@ class Timeline:
         return units
 
     @cached_property
+    def unknown_units(self) -> Floats:
+        """The same for all the unknowns of a window."""
+        return np.r_[np.ones(len(columns.OFFSETS)), self.factor_units.repeat(3)]
+
+    @cached_property
+    def roughness(self) -> Floats:
+        """By how much the x bias of a rough instrument walks in a day."""
+        return NANO * self.between_windows("roughness") if "roughness" in self.windows else np.zeros(len(self))
+
+    def between_windows(self, name: str) -> Floats:
+        """A variable of all windows, also of those that were not selected, at the middle of each link."""
+        middles, centres = self.start + (self.end - self.start) // 2, self.windows["window"].values
+        return np.interp(seconds_since(middles), seconds_since(centres), self.windows[name].values)
+
+    @cached_property
     def measured(self) -> Bools:
         """(links, 3)."""
         return np.isfinite(self.of_windows("mean_readout", fill=np.nan) + self.of_windows("scale", fill=np.nan))
@@ -111,10 +133,33 @@ class Timeline:
         return np.asarray(self.measured.any(axis=0))
 
     @cached_property
+    def changes(self) -> Changes:
+        """But for the steps that are their links' likeliest, or whose place a break has taken."""
+        taken = np.sort(self.step_time[self.step_window >= 0])
+
+        def is_free(time: np.datetime64) -> bool:
+            near = ((taken, duration(0.5)), (self.breaks, _SAME_TIME))
+            return not any(np.ptp(np.searchsorted(times, [time - slack, time + slack])) for times, slack in near)
+
+        events = events_in(self.windows, Kind.STEP, Kind.RELAXATION)
+        return Changes([event for event in events if event.kind != Kind.STEP or is_free(event.start)])
+
+    @cached_property
+    def change_variance(self) -> Floats:
+        """(links, part, 3): of the error of `changes` over each part of a link."""
+        edges = self.start[:, None] + (self.end - self.start)[:, None] * np.arange(columns.PARTS + 1) // columns.PARTS
+        return NANO**2 * self.changes.variance_between(edges)
+
+    @cached_property
+    def mean_readout(self) -> Floats:
+        """(links, 3), without `changes`."""
+        centres = self.start + (self.end - self.start) // 2
+        return NANO * (self.of_windows("mean_readout") - self.changes.at(centres)) * self.measured
+
+    @cached_property
     def reference_readout(self) -> Floats:
         """r₀, the mean readout."""
-        readout = NANO * self.of_windows("mean_readout") * self.measured
-        return readout.sum(axis=0) / np.maximum(self.measured.sum(axis=0), 1)
+        return self.mean_readout.sum(axis=0) / np.maximum(self.measured.sum(axis=0), 1)
 
     @cached_property
     def is_instrument(self) -> bool:
@@ -141,10 +186,13 @@ class Timeline:
         result[self.observed] = size * np.where(np.abs(way - steady) < _JITTER_RAD, steady, way)
         return result
 
+    def without_jitter(self, factors: Floats, piece: slice) -> Floats:
+        """These factors of the windows' unknowns, with `offsets_as_biases` put in."""
+        factors[:, :, TURNING] = factors[:, :, LEVELS] @ self.offsets_as_biases[piece]
+        return factors
+
     def equations(self, piece: slice) -> Floats:
-        equations = self.of_windows("equations", piece)
-        equations[:, :, TURNING] = equations[:, :, LEVELS] @ self.offsets_as_biases[piece]
-        return equations
+        return self.without_jitter(self.of_windows("equations", piece), piece)
 
     def of_centres(self) -> Times:
         """Of the windows."""

@@ -25,7 +25,7 @@ class Carried:
     """Each link hands them on as the effect's `motion` says. `sigma` is that of the first link's."""
 
     shape: tuple[int, ...]
-    sigma: float
+    sigma: float | Floats
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,18 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.instrument.events import Kind, events_in, merged
+from gravcal.accelerometer.instrument.lag import Lag, lag_warning
 from gravcal.accelerometer.period_fitting.calibration import Term
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.window_fitting.columns import REFERENCE_AXES
-from gravcal.earth.timescales import iso_minute
+from gravcal.earth.timescales import duration, iso_minute
 from gravcal.store import AXES
 
 _NOTABLE_WIDENING = 1.05
 _WEAK_SCALE_SIGMA = 0.1
 _PLAUSIBLE_SCALE = (0.2, 5.0)
-_MOST_LISTED = 10
+_MOST_LISTED, _MOST_JUMPS = 10, 3
 # A share of the calibrated sigma. The smoother always leaves some wander.
 _NOTABLE_WANDER = 0.6
 
@@ -35,11 +37,14 @@ def _jump_warning(jump: xr.Dataset) -> str:
 
 
 def _jump_warnings(trend: xr.Dataset) -> list[str]:
+    """The clearest few, and the count of the rest."""
     count = trend.sizes["jump"]
-    largest = np.sort(np.argsort(-abs(trend["jump_size"] / trend["jump_sigma"]).values)[:_MOST_LISTED])
-    warnings = [_jump_warning(trend.isel(jump=k)) for k in largest]
-    if count > len(largest):
-        warnings.append(f"{count - len(largest)} smaller jumps are listed in trend.nc.")
+    clearest = np.argsort(-abs(trend["jump_size"] / trend["jump_sigma"]).values)
+    named = np.sort(clearest if count <= 2 * _MOST_JUMPS else clearest[:_MOST_JUMPS])
+    warnings = [_jump_warning(trend.isel(jump=k)) for k in named]
+    if count > len(named):
+        times = len(np.unique(trend["jump_time"].values))
+        warnings.append(f"In all, the bias jumps at {times} times. The report and trend.nc list them.")
     return warnings
 
 
@@ -52,11 +57,49 @@ def _weight_warnings(trend: xr.Dataset) -> Iterator[str]:
     start = trend["start"].values
     if days := list(map(str, np.unique(start[trend["bad_day"].values == 1].astype("datetime64[D]")))):
         yield f"The orbit is over twice as noisy as usual on {_listed(days)}. Such days are weighted down."
-    if wild := list(map(iso_minute, start[trend["wild"].values == 1])):
+    contradicted, by_model = (
+        trend["contradicted"].values == 1,
+        trend.get("window_model_weight", np.ones(len(start))) < 1,
+    )
+    if listed := list(map(iso_minute, start[contradicted])):
         yield (
-            f"Windows that contradict all the others are weighted down: those from {_listed(wild)}. Look at the orbit "
-            "and the readouts there, for the calibration cannot mend wrong readouts."
+            f"The orbit contradicts the readouts in the windows from {_listed(listed)}. They are flagged, and stay "
+            "out of density and exports. Look at the readouts there, and for a manoeuvre that they missed."
         )
+    if listed := list(map(iso_minute, start[(trend["wild"].values == 1) & ~contradicted & np.asarray(by_model)])):
+        yield (
+            f"The modelled forces disagree with readouts and orbit in the windows from {_listed(listed)}, as in a "
+            "storm or a slew. The model is weighted down there."
+        )
+
+
+def _instrument_warnings(trend: xr.Dataset) -> Iterator[str]:
+    words = {
+        Kind.FROZEN: "are frozen",
+        Kind.CLIPPED: "are clipped",
+        Kind.BURST: "show bursts of noise",
+        Kind.SETTLING: "have not settled after a restart",
+    }
+    dead = [event for event in events_in(trend, Kind.DEAD_AXIS) if event.size[np.isfinite(trend["scale"].values)].any()]
+    for kind, text in words.items():
+        if spans := merged(events_in(trend, kind) + dead * (kind == Kind.FROZEN)):
+            minutes = sum((end - start) / duration(60.0) for start, end in spans)
+            yield (
+                f"The readouts {text} for {minutes:,.{0 if minutes >= 10 else 1}f} minutes, from "
+                f"{_listed([iso_minute(start) for start, _ in spans])}. They are flagged, and stay out of the fit, "
+                "density and exports."
+            )
+    if restarts := list(map(iso_minute, trend["restarts"].values)) if "restarts" in trend else []:
+        yield f"The instrument was off around {_listed(restarts)}. Its bias and scale are fitted anew after that."
+    if relaxing := [iso_minute(event.start) for event in events_in(trend, Kind.RELAXATION)]:
+        is_followed = trend.attrs["bias_model"] == "auto"
+        yield f"The bias relaxes from {_listed(relaxing)} on. " + (
+            "The calibration follows it."
+            if is_followed
+            else "Only the joint method with `trend.bias: auto` follows that."
+        )
+    if "readout_lag" in trend and (lag := Lag(float(trend["readout_lag"]), float(trend["readout_lag_sigma"]))).matters:
+        yield lag_warning(lag, trend["start"].values[0])
 
 
 def _without_model_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings) -> Iterator[str]:
@@ -105,6 +148,7 @@ def trend_warnings(
     trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings, of_effects: Iterable[str] = ()
 ) -> list[str]:
     warnings = json.loads(windows.attrs["warnings"])
+    warnings += _instrument_warnings(trend)
     smooth = int(windows["reduced_dynamic"].values[trend["selected"].values == 1].sum())
     if smooth:
         warnings.append(

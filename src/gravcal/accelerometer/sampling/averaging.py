@@ -15,8 +15,8 @@ from gravcal.earth.timescales import seconds_since
 # Beyond this length a straight line says nothing of what a gap hides.
 _LONGEST_INTERPOLATED_GAP_S = 600.0
 _TRIAL_GAPS = 256
-# An axis without readouts feels about this acceleration, which stays coherent for about this long.
-_UNMEASURED_DENSITY = (1e-7) ** 2 * 3000.0
+# An axis without readouts feels about this drag or radiation, which stays coherent for about this long.
+_UNMEASURED_DENSITY = np.array([1e-7, 3e-8, 3e-8]) ** 2 * 3000.0
 
 
 @dataclass(frozen=True)

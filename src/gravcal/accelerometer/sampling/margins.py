@@ -6,6 +6,10 @@ INGEST_MARGIN_S = 3000.0
 DAY_MARGIN_S = 660.0
 # Room for the temperature's longest delay, and for the revolutions that a step in the readouts is compared with.
 READOUT_MARGIN_S = 10800.0
+# The sigma of a value that is stamped late compares it with those around it.
+LAG_MARGIN_S = 120.0
+# So long a relaxation is fitted and followed.
+RELAXATION_S = 1.5 * 86400
 LONGEST_TEMPERATURE_GAP_S = 1800.0
 # A step in the orbit is judged against this many epochs on either side.
 JOIN_MARGIN_EPOCHS = 60

@@ -51,6 +51,8 @@ class Arc:
     """At each of `columns.DELAYS_S`; without a temperature, at none."""
     surface: Floats
     """(epoch, force, axis): each of `columns.MODELLED_FORCES`, or none if they are not to be a reference."""
+    ap: Floats
+    """The geomagnetic activity, as `surface` gives it; else NaN."""
     has_readout: Bools
     has_attitude: Bools
     unknown_density: Floats
@@ -117,7 +119,7 @@ def day_arc(
 
     def gridded(dataset: xr.Dataset, name: str, shape: tuple[int, ...] = (), fill: float = np.nan) -> Floats:
         values = np.full((len(time), *shape), fill)
-        if name in dataset:
+        if name in dataset.variables:
             own = dataset.variables["time"].values
             rows = slice(None) if np.array_equal(own, time) else np.searchsorted(time, own)
             values[rows] = dataset.variables[name].values.T
@@ -157,6 +159,7 @@ def day_arc(
         temperature=averages.temperature,
         delayed_temperature=delayed,
         surface=forces,
+        ap=gridded(ingested if surface is None else surface, "ap"),
         has_readout=averages.complete,
         has_attitude=has_attitude,
         unknown_density=unknown_density,

@@ -1,27 +1,32 @@
 """Lay out the running window and fit each of its positions by the chosen method."""
 
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.orbit.dynamics import orbital_period_s
+from gravcal.accelerometer.instrument.changes import Changes
+from gravcal.accelerometer.instrument.events import UNUSABLE, Event, Kind, cut_to, inside, starting_in
+from gravcal.accelerometer.instrument.steps import CLEAR, Step
+from gravcal.accelerometer.orbit.dynamics import NOMINAL_PERIOD_S, orbital_period_s
+from gravcal.accelerometer.readouts import ReadoutStatus
 from gravcal.accelerometer.sampling.filters import savitzky_golay
 from gravcal.accelerometer.settings import CalibrationSettings
 from gravcal.accelerometer.window_fitting import joint, per_axis
 from gravcal.accelerometer.window_fitting.arc import Arc, day_arc, readouts_around
 from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES, SHIFT, offset_sigmas_m
-from gravcal.accelerometer.window_fitting.day_noise import fit_day
+from gravcal.accelerometer.window_fitting.day_noise import MOST_STEPS, fit_day
+from gravcal.accelerometer.window_fitting.evidence import after
+from gravcal.accelerometer.window_fitting.fine_force import FineForce, knots_a_part
 from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
-from gravcal.accelerometer.window_fitting.readout_steps import Step, find_steps
+from gravcal.accelerometer.window_fitting.rough_day import fit_instruments_day
 from gravcal.accelerometer.window_fitting.window_fit import WindowFit, WindowStatus
 from gravcal.earth.timescales import DAY, duration
 from gravcal.estimation.least_squares import SingularError
 
-# Sets the length of the windows that a day without any orbit is listed with.
-_NOMINAL_PERIOD_S = 5600.0
 _FEWEST_EPOCHS = 150
 
 
@@ -34,6 +39,8 @@ class Window:
     fit: WindowFit | None = None
     step: Step | None = None
     """The likeliest step of the readouts."""
+    fine: FineForce | None = None
+    """As in its day's noise model."""
 
 
 class Day(NamedTuple):
@@ -42,8 +49,16 @@ class Day(NamedTuple):
     steps: list[Step]
 
 
+def _is_faint(step: Event) -> bool:
+    return step.kind == Kind.STEP and step.score <= CLEAR
+
+
+def _as_step(event: Event) -> Step:
+    return Step(event.start, event.size, event.sigma, event.score, gap_s=event.seconds)
+
+
 def _period_s(arc: Arc) -> float:
-    return orbital_period_s(arc.position, arc.velocity) if arc.observed.any() else _NOMINAL_PERIOD_S
+    return orbital_period_s(arc.position, arc.velocity) if arc.observed.any() else NOMINAL_PERIOD_S
 
 
 def is_modelled(readouts: xr.Dataset) -> bool:
@@ -61,7 +76,10 @@ class Calibrator:
         readouts: xr.Dataset,
         settings: CalibrationSettings,
         surface: xr.Dataset | None = None,
+        events: Sequence[Event] = (),
     ) -> None:
+        """`events` are the inspection's."""
+        self._events = events
         self._inputs, self._readouts, self._surface, self._settings = (ingested, standard), readouts, surface, settings
         self._taps = savitzky_golay(int(standard.attrs["filter_order"]), int(standard.attrs["filter_points"]))
         self._days: dict[np.datetime64, Day] = {}
@@ -72,16 +90,42 @@ class Calibrator:
             self._days[midnight] = self._day(midnight)
         return self._days[midnight]
 
+    def _sound_readouts(self, midnight: np.datetime64) -> xr.Dataset:
+        readouts = readouts_around(self._readouts, midnight)
+        spans = cut_to((event for event in self._events if event.kind in UNUSABLE), midnight - DAY, midnight + 2 * DAY)
+        if not spans:
+            return readouts
+        status = np.where(
+            inside(readouts["time"].values, spans), ReadoutStatus.FLAGGED, readouts.get("readout_status", 0)
+        )
+        return readouts.assign(readout_status=("time", status))
+
+    def _steps(self, start: np.datetime64, end: np.datetime64) -> list[Event]:
+        """First those for the references to judge, the likeliest before the rest. Last the faint ones in gaps."""
+        steps = (event for event in self._events if event.kind in (Kind.STEP, Kind.POSSIBLE_STEP))
+        return sorted(starting_in(steps, start, end), key=lambda step: (_is_faint(step), -step.score))
+
+    def _less_changes(self, arc: Arc, steps: Sequence[Event], centre: np.datetime64) -> Arc:
+        """With the readouts as if the sure steps and the relaxations stood throughout as they do at `centre`."""
+        changes = Changes([event for event in self._events if event.kind == Kind.RELAXATION])
+        added = changes.relaxing(arc.time) - changes.relaxing(np.array([centre]))
+        for step in steps:
+            if step.kind == Kind.STEP:
+                added += np.outer(after(arc, _as_step(step)) - (step.start <= centre), step.size)
+        return replace(arc, readout=arc.readout - added)
+
     def _day(self, midnight: np.datetime64) -> Day:
-        arc, noise, steps = day_arc(*self._inputs, self._readouts, midnight, self._surface), None, []
-        if self._settings.method == "joint":
-            if not is_modelled(self._readouts):
-                steps = find_steps(readouts_around(self._readouts, midnight), midnight, _period_s(arc))
-            if arc.between(midnight, midnight + DAY).usable.sum() >= _FEWEST_EPOCHS:
-                shift_m = offset_sigmas_m(self._settings.orbit_offsets)[:, SHIFT.start]
-                with suppress(SingularError, np.linalg.LinAlgError):
-                    arc, noise = fit_day(arc, self._settings.ar_order, steps, float(np.hypot(*shift_m)))
-        return Day(arc.between(midnight, midnight + DAY), noise, steps)
+        arc, noise = day_arc(*self._inputs, self._sound_readouts(midnight), midnight, self._surface), None
+        steps = self._steps(arc.time[0], arc.time[-1])
+        if self._settings.method == "joint" and arc.between(midnight, midnight + DAY).usable.sum() >= _FEWEST_EPOCHS:
+            shift_m = offset_sigmas_m(self._settings.orbit_offsets)[:, SHIFT.start]
+            sized = steps[MOST_STEPS:] + list(filter(_is_faint, steps[:MOST_STEPS]))
+            steady, judged = self._less_changes(arc, sized, midnight), list(map(_as_step, steps))
+            with suppress(SingularError, np.linalg.LinAlgError):
+                fit = fit_day if is_modelled(self._readouts) else fit_instruments_day
+                screened, noise = fit(steady, self._settings.ar_order, judged, float(np.hypot(*shift_m)))
+                arc = replace(screened, readout=arc.readout)
+        return Day(arc.between(midnight, midnight + DAY), noise, list(map(_as_step, steps)))
 
     def spans(self, midnight: np.datetime64) -> list[tuple[np.datetime64, np.datetime64]]:
         period_s = _period_s(self.day(midnight).arc)
@@ -90,13 +134,34 @@ class Calibrator:
         marks = midnight + duration(np.round(np.arange(per_day + per_length) * 86400 / per_day))
         return list(zip(marks[:per_day], marks[per_length:], strict=True))
 
+    def windows_of(self, midnight: np.datetime64) -> list[Window]:
+        """Those that start on a day. If its data are too short for any, one is cut down to them."""
+        found, arc = [self.window(*limits) for limits in self.spans(midnight)], self.day(midnight).arc
+        usable = arc.time[arc.usable]
+        if len(usable) and not any(window.fit for window in found):
+            length = found[0].end - found[0].start
+            # The stretch, no longer than a window, that holds the most.
+            stops = np.searchsorted(usable, usable + length)
+            first = int(np.argmax(stops - np.arange(len(usable))))
+            start, end = usable[first], usable[stops[first] - 1] + duration(arc.step_s)
+            if end - start >= duration(_period_s(arc)) and (own := self.window(start, end)).fit:
+                found[int(np.argmin([abs(each.start - start + (each.end - end)) for each in found]))] = own
+        return found
+
     def window(self, start: np.datetime64, end: np.datetime64) -> Window:
         midnight = start.astype("datetime64[D]").astype("datetime64[ns]")
         days = [self.day(midnight)] + ([self.day(midnight + DAY)] if end > midnight + DAY else [])
         parts = [day.arc.between(start, end) for day in days]
-        inside = (step for day in days for step in day.steps if start <= step.time < end)
-        step = max(inside, key=lambda step: step.score, default=None)
-        arc = parts[0] if len(parts) == 1 else parts[0].followed_by(parts[1])
+        arc, steps, step = (
+            parts[0] if len(parts) == 1 else parts[0].followed_by(parts[1]),
+            self._steps(start, end),
+            None,
+        )
+        if self._settings.method == "joint":
+            step = _as_step(steps.pop(0)) if steps and not _is_faint(steps[0]) else None
+            arc = self._less_changes(arc, steps, start + (end - start) // 2)
+        noise = days[int(np.argmax([part.usable.sum() for part in parts]))].noise
+        window = Window(start, end, arc, WindowStatus.NOT_SOLVABLE, None, step, noise.fine if noise else None)
         least = max(self._settings.min_coverage * len(arc), _FEWEST_EPOCHS)
         for present, status in (
             (arc.observed, WindowStatus.TOO_FEW_POSITIONS),
@@ -105,12 +170,11 @@ class Calibrator:
             (arc.usable, WindowStatus.TOO_FEW_COMMON_EPOCHS),
         ):
             if present.sum() < least:
-                return Window(start, end, arc, status, step=step)
-        noise = days[int(np.argmax([part.usable.sum() for part in parts]))].noise
+                return replace(window, status=status)
         try:
-            return Window(start, end, arc, WindowStatus.ACCEPTED, self._fit(arc, noise, step), step)
+            return replace(window, status=WindowStatus.ACCEPTED, fit=self._fit(arc, noise, step))
         except (SingularError, np.linalg.LinAlgError):
-            return Window(start, end, arc, WindowStatus.NOT_SOLVABLE, step=step)
+            return window
 
     def _fit(self, arc: Arc, noise: NoiseModel | None, step: Step | None) -> WindowFit:
         if not arc.measured_axes.any():
@@ -119,4 +183,4 @@ class Calibrator:
             return per_axis.fit_window(arc, self._taps.derivative, self._settings.ar_order)
         if noise is None:
             raise SingularError("the day gave no noise model")
-        return joint.fit_window(arc, noise, self._settings.ar_order, step)
+        return joint.fit_window(arc, noise, self._settings.ar_order, step, knots_a_part(self._settings.revolutions))

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gravcal.accelerometer.instrument.steps import CLEAR, Step
 from gravcal.accelerometer.window_fitting.arc import Arc
 from gravcal.accelerometer.window_fitting.columns import NO_DELAY, SHIFT
 from gravcal.accelerometer.window_fitting.evidence import after
@@ -16,7 +17,6 @@ from gravcal.accelerometer.window_fitting.joint_equations import Edits, Equation
 from gravcal.accelerometer.window_fitting.kalman.passes import Smoothed
 from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
 from gravcal.accelerometer.window_fitting.position_faults import screen
-from gravcal.accelerometer.window_fitting.readout_steps import CLEAR, Step
 from gravcal.accelerometer.window_fitting.roughness import epoch_noise_m
 from gravcal.arrays import Bools, Floats
 from gravcal.estimation.autoregressive import Autoregression, yule_walker
@@ -26,7 +26,7 @@ _MOST_FIRST_PASSES, _MOST_PASSES = 4, 20
 _FIRST_CAUTION = 6.0
 # Passes end once no part of the model moves by more than this share of its own uncertainty.
 _SETTLED = 0.6
-_FIRST_AR, _FIRST_FORCE_DENSITY = 0.95, (2e-16, 2e-15, 1e-15)
+_FIRST_AR, FIRST_FORCE_DENSITY = 0.95, (2e-16, 2e-15, 1e-15)
 # No orbit is trusted beyond this from one epoch to the next, which keeps smooth orbits solvable.
 _LEAST_INNOVATION_M = 1e-4
 # Slower noise cannot be told from the parameters within a day.
@@ -35,7 +35,7 @@ _LONGEST_MEMORY_S = 5000.0
 _PRIOR_DOF = 0.3
 # Each unknown slows every pass. These few come near enough to any delay, and to nearly every day's jumps.
 _CURVING = 2e-9
-_TRIAL_DELAYS, _LARGE_PER_KELVIN, _MOST_STEPS = (NO_DELAY + 1, NO_DELAY + 3), 1e-6, 3
+_TRIAL_DELAYS, _LARGE_PER_KELVIN, MOST_STEPS = (NO_DELAY + 1, NO_DELAY + 3), 1e-6, 3
 
 
 class _Search:
@@ -94,7 +94,7 @@ class _Search:
         return density * np.exp(step), np.abs(step) * np.sqrt(expected) / 2
 
 
-def _day_equations(arc: Arc, steps: Sequence[Step], shift_m: float) -> Equations:
+def day_equations(arc: Arc, steps: Sequence[Step], shift_m: float) -> Equations:
     """With unknowns for what the long-term fit will explain, which would otherwise pass for noise."""
     equations = Equations(arc, drift=True)
     # Only along track would a bias that curves within the day pass for much force error.
@@ -105,17 +105,22 @@ def _day_equations(arc: Arc, steps: Sequence[Step], shift_m: float) -> Equations
     if arc.delayed_temperature.size:
         for delay in _TRIAL_DELAYS:
             change = np.nan_to_num(arc.delayed_temperature[:, delay] - arc.delayed_temperature[:, NO_DELAY])
-            equations.allow_for(arc.rotation * change[:, None, None], _LARGE_PER_KELVIN)
-    for step in sorted((step for step in steps if step.score > CLEAR), key=lambda step: -step.score)[:_MOST_STEPS]:
+            equations.allow_for(arc.rotation[:, :, arc.measured_axes] * change[:, None, None], _LARGE_PER_KELVIN)
+    for step in sorted((step for step in steps if step.score > CLEAR), key=lambda step: -step.score)[:MOST_STEPS]:
         equations.allow_for(arc.rotation * after(arc, step)[:, None, None], 2 * np.abs(step.size).max())
     return equations
 
 
 def fit_day(arc: Arc, ar_order: int, steps: Sequence[Step] = (), shift_m: float = 0.0) -> tuple[Arc, NoiseModel]:
     """The screened arc, and its noise. `steps` are those of the readouts, and `shift_m` the prior of the origin."""
-    equations, edits, search = _day_equations(arc, steps, shift_m), Edits.none(len(arc)), _Search(ar_order, arc.step_s)
+    return fit_noise(day_equations(arc, steps, shift_m), ar_order)
+
+
+def fit_noise(equations: Equations, ar_order: int) -> tuple[Arc, NoiseModel]:
+    arc = equations.arc
+    edits, search = Edits.none(len(arc)), _Search(ar_order, arc.step_s)
     roughness = np.nanmax([epoch_noise_m(arc), _LEAST_INNOVATION_M])
-    noise = NoiseModel(np.full((3, 1), _FIRST_AR), np.full(3, 3 * roughness**2), np.array(_FIRST_FORCE_DENSITY))
+    noise = NoiseModel(np.full((3, 1), _FIRST_AR), np.full(3, 3 * roughness**2), np.array(FIRST_FORCE_DENSITY))
     # First only the gross faults go, and every jump that would spoil the residuals which the search starts from.
     for _ in range(_MOST_FIRST_PASSES):
         solution = equations.solve(noise, edits, keep_states=True)

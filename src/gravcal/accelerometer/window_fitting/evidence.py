@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from gravcal.accelerometer.instrument.steps import Step
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.accelerometer.window_fitting.arc import Arc
-from gravcal.accelerometer.window_fitting.readout_steps import Step
 from gravcal.accelerometer.window_fitting.window_fit import Reference, Regressors
 from gravcal.arrays import Floats
 from gravcal.earth.timescales import seconds_since
@@ -14,7 +14,9 @@ _LEAST_COVERAGE = 0.3
 
 
 def after(arc: Arc, step: Step) -> Floats:
-    """A unit step, averaged like the readouts."""
+    """A unit step, averaged like the readouts. Through a gap it is a straight line, as they are."""
+    if step.gap_s:
+        return np.clip(1 + seconds_since(arc.time, step.time) / step.gap_s, 0, 1)
     steps = np.clip(seconds_since(arc.time, step.time) / arc.step_s, -1, 1)
     return 0.5 + steps - steps * np.abs(steps) / 2
 
@@ -58,4 +60,5 @@ def reference_of(arc: Arc, regressors: Floats) -> Reference:
         weights @ regressors,
         np.tensordot(weights, forces, 1),
         float(np.linalg.norm(forces[:, 0], axis=1).sum() / max(len(part), 1)),
+        float(np.nan_to_num(arc.ap).max()),
     )

@@ -2,26 +2,34 @@
 
 import numpy as np
 
+from gravcal.accelerometer.instrument.steps import Step
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.accelerometer.window_fitting.arc import Arc
 from gravcal.accelerometer.window_fitting.evidence import reference_of, regressors_of, slow_parts
+from gravcal.accelerometer.window_fitting.fine_force import Reduction, between_knots
 from gravcal.accelerometer.window_fitting.joint_equations import Edits, Equations
 from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
-from gravcal.accelerometer.window_fitting.readout_steps import Step
 from gravcal.accelerometer.window_fitting.window_fit import Evidence, WindowFit
 from gravcal.estimation.least_squares import solve
 
 
-def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Step | None = None) -> WindowFit:
-    """The arc must have been screened. `step` is the likeliest step of its readouts."""
+def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Step | None = None, knots: int = 20) -> WindowFit:
+    """The arc must have been screened. `step` is the likeliest step of its readouts.
+
+    A rough instrument's fine force gets so many `knots` in each part.
+    """
     equations = Equations(arc)
     regressors = regressors_of(arc, equations.regressors, step)
     forced = np.tile(arc.rotation, regressors.shape[1])
     forced *= regressors.repeat(3, axis=1)[:, None]
-    triangle, whitened = equations.reduced(noise, Edits(arc.dropped, arc.jump_m), [arc.offset_inputs, forced])
+    modes = noise.fine.modes(knots, len(arc) * arc.step_s) if noise.fine else np.zeros((2, 0))
+    fine = arc.rotation[:, :, :1] * (between_knots(np.arange(len(arc)) / len(arc), len(modes)) @ modes)[:, None]
+    triangle, whitened = equations.reduced(noise, Edits(arc.dropped, arc.jump_m), [fine, arc.offset_inputs, forced])
+    reduction, count = Reduction(triangle, modes), modes.shape[1]
+    triangle = reduction.triangle
     own = columns.parameter_columns(bool(arc.delayed_temperature.size))[equations.columns]
     fit = solve(triangle[:, own], triangle[:, -1])
-    residuals = whitened(own, fit.parameters)
+    residuals = whitened(np.r_[:count, count + own], np.r_[reduction.mode_values(own, fit.parameters), fit.parameters])
     # A window noisier than its day gets wider sigmas. A quieter one keeps them: the force error is no smaller there.
     widening = max(fit.chi_square / (residuals.size - len(own)), 1.0)
     estimated = np.flatnonzero(equations.regressors.estimated)
@@ -49,5 +57,6 @@ def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Step | None = N
             sensitivity,
             slow_parts(regressors),
             reference_of(arc, regressors) if arc.surface.size else None,
+            reduction.evidence(own, fit.parameters) if count else None,
         ),
     )

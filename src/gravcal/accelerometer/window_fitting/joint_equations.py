@@ -27,6 +27,8 @@ from gravcal.estimation.least_squares import Fit, SingularError, compressed, sol
 # Each lasting step adds eight columns, so only the largest get one; for the rest the noise starts afresh.
 _MOST_STEPS = 3
 _STEP_PRIOR_FACTOR = 2.0
+# The filter has room for so many under the longest AR model.
+_COLUMNS_AT_A_TIME = 96
 # A bridged position is some metres off, where the gradient beyond J2 (about 1e-10 /s²) matters a little.
 _BRIDGE_GRADIENT_ERROR, _BRIDGE_FORCE_ERROR = 1e-10, 1e-4
 
@@ -87,12 +89,25 @@ class Equations:
         sigma = np.repeat(_STEP_PRIOR_FACTOR * edits.jump_m[jumps], patterns.shape[2])
         return misclosure_of(offsets, arc.gradient, arc.step_s), sigma
 
+    def _priors(self, step_sigma: Floats) -> Floats:
+        return np.concatenate([*(np.full(own.shape[2], sigma) for own, sigma in self._nuisances), step_sigma])
+
     def solve(self, noise: NoiseModel, edits: Edits, keep_states: bool = False) -> "Solution":
         steps, step_sigma = self._step_inputs(edits)
-        sigma = np.concatenate([*(np.full(own.shape[2], sigma) for own, sigma in self._nuisances), step_sigma])
+        sigma = self._priors(step_sigma)
         rows, filtered = self._whitened([self._own_inputs, steps], noise, edits, keep_states)
         rows = compressed(rows, np.hstack([np.zeros((len(sigma), rows.shape[1] - len(sigma))), np.diag(1 / sigma)]))
         return Solution(filtered, solve(rows[:, 1:], rows[:, 0]))
+
+    def normals(self, noise: NoiseModel, edits: Edits, inputs: Floats) -> tuple[Floats, Floats]:
+        """The normal matrix and the right-hand side of further unknowns, with all the others solved for."""
+        steps, step_sigma = self._step_inputs(edits)
+        sigma, count = self._priors(step_sigma), inputs.shape[2]
+        rows, _ = self._in_batches([self._own_inputs[:, :, 1:], steps, inputs, self._misclosure], noise, edits)
+        others = rows.shape[1] - count - 1
+        priors = np.eye(len(sigma), rows.shape[1], others - len(sigma)) / sigma[:, None]
+        triangle = triangle_of(rows, priors)[others:-1, others:]
+        return triangle[:, :-1].T @ triangle[:, :-1], triangle[:, :-1].T @ triangle[:, -1]
 
     def reduced(
         self, noise: NoiseModel, edits: Edits, inputs: list[Floats]
@@ -103,7 +118,7 @@ class Equations:
         It is good until the next solution.
         """
         steps, sigma = self._step_inputs(edits)
-        rows, filtered = self._whitened([steps, *inputs, self._misclosure], noise, edits)
+        rows, filtered = self._in_batches([steps, *inputs, self._misclosure], noise, edits)
         others = len(sigma)
         triangle = triangle_of(rows, np.eye(others, rows.shape[1]) / sigma[:, None])
 
@@ -114,6 +129,16 @@ class Equations:
             return (rows @ factors).reshape(-1, 3)[filtered.epochs.observed]
 
         return triangle[others:, others:], residuals
+
+    def _in_batches(self, parts: list[Floats], noise: NoiseModel, edits: Edits) -> tuple[Floats, Filtered]:
+        """As `_whitened`, for any number of unknowns."""
+        if sum(part.shape[2] for part in parts) <= _COLUMNS_AT_A_TIME:
+            return self._whitened(parts, noise, edits)
+        inputs, batches = np.concatenate(parts, axis=2), []
+        for first in range(0, inputs.shape[2], _COLUMNS_AT_A_TIME):
+            rows, filtered = self._whitened([inputs[:, :, first : first + _COLUMNS_AT_A_TIME]], noise, edits)
+            batches.append(rows.copy())
+        return np.hstack(batches), filtered
 
     def _whitened(
         self, parts: list[Floats], noise: NoiseModel, edits: Edits, keep_states: bool = False

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gravcal.accelerometer.window_fitting.fine_force import FineForce
 from gravcal.arrays import Floats
 from gravcal.estimation.autoregressive import Autoregression
 
@@ -16,6 +17,8 @@ class NoiseModel:
     innovation_variance: Floats
     force_density: Floats
     """Two-sided spectral density of the force models' error, m²/s³. An error of rms σ that decays in τ has 2σ²τ."""
+    fine: FineForce | None = None
+    """That of the x bias, if the instrument is rough."""
 
     @cached_property
     def state_covariances(self) -> list[Floats]:

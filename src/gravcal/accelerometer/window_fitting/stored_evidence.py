@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.instrument.steps import Step
 from gravcal.accelerometer.sampling.series import ACCELERATION
 from gravcal.accelerometer.window_fitting import columns
-from gravcal.accelerometer.window_fitting.readout_steps import Step
 from gravcal.accelerometer.window_fitting.window_fit import Evidence
 from gravcal.earth.timescales import SECOND
 from gravcal.store import variable
@@ -53,6 +53,19 @@ def with_evidence(
         "step_sigma": variable(("axis", "window"), _stacked(steps, "sigma", 3), "its standard deviation", ACCELERATION),
         "step_score": variable("window", _stacked(steps, "score"), "its size over the day's ordinary roughness", "1"),
     }
+    if rough := {k: part.fine for k, part in enumerate(evidence) if part and part.fine}:
+        force, gain, variance = (np.stack(own, axis=-1) for own in zip(*rough.values(), strict=True))
+        along = ("fine_knot", "rough_window")
+        variables |= {
+            "fine_centre": variable("rough_window", windows["window"].values[list(rough)], "centre of a rough window"),
+            "fine_force": variable(along, force, "its x bias less straight lines, under `parameters`", ACCELERATION),
+            "fine_gain": variable(
+                ("fine_knot", "unknown", "rough_window"),
+                gain.astype(np.float32),
+                "what each unknown takes of it, in SI",
+            ),
+            "fine_variance": variable(along, variance, "its variance, given all the unknowns", "m2 s-4"),
+        }
     coords = {"unknown_name": variable("unknown", names, "name of the unknown")}
     if with_reference:
         references = [part.reference if part else None for part in evidence]
@@ -70,6 +83,7 @@ def with_evidence(
                 ACCELERATION,
             ),
             "reference_drag": variable("window", _stacked(references, "drag"), "mean modelled drag", ACCELERATION),
+            "reference_ap": variable("window", _stacked(references, "ap"), "highest geomagnetic activity", "1"),
         }
         coords["force_name"] = variable("force", list(columns.MODELLED_FORCES), "name of the modelled force")
     return windows.assign(variables).assign_coords(coords)

@@ -13,6 +13,7 @@ import numpy as np
 from gravcal.accelerometer.settings import OrbitOffsets
 from gravcal.accelerometer.window_fitting.arc import Arc
 from gravcal.accelerometer.window_fitting.columns import offset_sigmas_m
+from gravcal.accelerometer.window_fitting.fine_force import FineEvidence
 from gravcal.arrays import Bools, Floats
 
 MEAN, SCALE, TEMPERATURE = slice(0, 3), slice(3, 6), slice(6, 9)
@@ -66,6 +67,8 @@ class Reference:
     """Its last indices are the force and its axis."""
     drag: float
     """Its mean size."""
+    ap: float = 0.0
+    """The highest geomagnetic activity."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,7 @@ class Evidence:
     slow_parts: Floats
     """(node, regressor): each regressor as the best straight lines over the parts."""
     reference: Reference | None
+    fine: FineEvidence | None = None
 
 
 @dataclass(frozen=True)

@@ -33,8 +33,7 @@ class Air(NamedTuple):
 
 def air_along(time: Times, position_itrf: Floats, settings: SurfaceSettings) -> Air:
     utc = to_utc(time)
-    path = settings.space_weather or builtin_path("space-weather")
-    flux, mean_flux, ap = msis_indices(_space_weather(path, path.exists() and path.stat().st_mtime_ns), utc)
+    flux, mean_flux, ap = msis_indices(_weather_of(settings), utc)
     longitude, latitude, height_m = erfa.gc2gd(_WGS84, position_itrf)
     output = pymsis.calculate(
         utc,
@@ -50,6 +49,16 @@ def air_along(time: Times, position_itrf: Floats, settings: SurfaceSettings) -> 
     shares = np.nan_to_num(output[:, pymsis.Variable.N2 : pymsis.Variable.NO]) * MOLECULE_MASS_KG
     density = shares * (output[:, pymsis.Variable.MASS_DENSITY] / shares.sum(axis=1))[:, None]
     return Air(np.ascontiguousarray(density), np.ascontiguousarray(output[:, pymsis.Variable.TEMPERATURE]))
+
+
+def activity(time: Times, settings: SurfaceSettings) -> Floats:
+    """The geomagnetic ap index. Winds outlast their cause, so it is the larger of now and three hours before."""
+    return msis_indices(_weather_of(settings), to_utc(time))[2][:, 1:3].max(axis=1)
+
+
+def _weather_of(settings: SurfaceSettings) -> SpaceWeather:
+    path = settings.space_weather or builtin_path("space-weather")
+    return _space_weather(path, path.exists() and path.stat().st_mtime_ns)
 
 
 @lru_cache(maxsize=2)

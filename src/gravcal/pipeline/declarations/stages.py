@@ -15,9 +15,11 @@ from gravcal.accelerometer.sampling.margins import (
     DENSITY_WINDOWS_MARGIN_S,
     INGEST_MARGIN_S,
     JOIN_MARGIN_EPOCHS,
+    LAG_MARGIN_S,
     LONGEST_TEMPERATURE_GAP_S,
     MASS_REACH_S,
     READOUT_MARGIN_S,
+    RELAXATION_S,
 )
 from gravcal.pipeline.declarations.declaration import EntryStage, Margin, Read, SatelliteStage, Stage, WithInputFiles
 from gravcal.pipeline.records.layout import REPORT_OUTPUTS
@@ -38,6 +40,10 @@ def _is_calibrated(case: Case) -> bool:
 
 def _calibrates_model(case: Case) -> bool:
     return case.satellite.calibrate == "model"
+
+
+def _calibrates_readouts(case: Case) -> bool:
+    return _is_calibrated(case) and not _calibrates_model(case)
 
 
 def _readouts_or_surface(margin_s: Margin | None = None) -> list[Read]:
@@ -63,8 +69,12 @@ def _window_margin_s(around_day_s: float) -> Margin:
     return lambda case: (around_day_s, around_day_s + 86400 * (case.config.calibration.starts_per_window > 1))
 
 
+def _calibrated_margin_s(case: Case) -> float:
+    return READOUT_MARGIN_S if case.satellite.temperature else LAG_MARGIN_S
+
+
 def _trend_settings(case: Case) -> dict[str, Any]:
-    return {"trend": case.config.trend_of(case.name), "prior": case.satellite.prior}
+    return {"trend": case.config.trend_of(case.name), "prior": case.satellite.prior, "mission": case.mission}
 
 
 def _gravity_settings(case: Case) -> dict[str, Any]:
@@ -74,7 +84,11 @@ def _gravity_settings(case: Case) -> dict[str, Any]:
 
 
 def _readout_settings(case: Case) -> dict[str, Any]:
-    settings = {"ingest": {"on_corrupt": case.config.ingest.on_corrupt}, "id": case.ids(*_READOUT_FILES)}
+    settings: dict[str, Any] = {
+        "ingest": {"on_corrupt": case.config.ingest.on_corrupt},
+        "id": case.ids(*_READOUT_FILES),
+    }
+    settings["readout_lag_s"] = case.satellite.readout_lag_s
     # Decided for the whole period, as every month must have the same variables.
     usable = all(held.is_usable(*case.period) for held in case.files("temperature").values())
     return settings if usable else settings | {"temperature": "unusable"}
@@ -118,7 +132,9 @@ SATELLITE_STAGES = (
         when=lambda case: bool(case.satellite.accelerometer),
         writes=["{satellite}/readouts/{month}.nc"],
         files=lambda case: case.files(*_READOUT_FILES),
-        margin_s=lambda case: LONGEST_TEMPERATURE_GAP_S if case.files("temperature") else 0.0,
+        margin_s=lambda case: (
+            abs(case.satellite.readout_lag_s) + LONGEST_TEMPERATURE_GAP_S * bool(case.files("temperature"))
+        ),
         set_by=_readout_settings,
         group="ingest",
     ),
@@ -161,6 +177,18 @@ SATELLITE_STAGES = (
         seconds_a_day=0.07,
     ),
     SatelliteStage(
+        name="inspection",
+        when=_calibrates_readouts,
+        writes=["{satellite}/inspection/{month}.nc"],
+        reads=[
+            Read("readouts", margin_s=lambda case: (READOUT_MARGIN_S, 2 * 86400 + READOUT_MARGIN_S)),
+            Read("ingest"),
+            Read("surface", when=lambda case: case.satellite.spacecraft is not None),
+        ],
+        margin_s=lambda case: (0.0, 2 * 86400),
+        seconds_a_day=0.07,
+    ),
+    SatelliteStage(
         name="standard",
         for_each_model=True,
         writes=["{satellite}/{model}/standard/{month}.nc"],
@@ -177,6 +205,7 @@ SATELLITE_STAGES = (
             Read("standard"),
             *_readouts_or_surface(_window_margin_s(READOUT_MARGIN_S)),
             Read("surface", when=_has_model_reference),
+            Read("inspection", when=_calibrates_readouts, margin_s=lambda case: (RELAXATION_S, 86400.0)),
         ],
         margin_s=_window_margin_s(DAY_MARGIN_S),
         set_by=lambda case: {"calibration": case.config.calibration, "prior": case.satellite.prior},
@@ -197,7 +226,7 @@ SATELLITE_STAGES = (
         name="calibrated",
         when=_is_calibrated,
         writes=[_FITTED + "/calibrated/{month}.nc"],
-        reads=[*_readouts_or_surface(lambda case: READOUT_MARGIN_S * bool(case.satellite.temperature)), Read("trend")],
+        reads=[*_readouts_or_surface(_calibrated_margin_s), Read("trend")],
         warm_up="calibrated",
         seconds_a_day=0.01,
     ),
@@ -227,7 +256,7 @@ SATELLITE_STAGES = (
         when=lambda case: case.satellite.published is not None,
         writes=[_FITTED + "/published.nc"],
         reads=[Read("windows"), Read("trend")],
-        set_by=lambda case: _trend_settings(case) | {"published": case.satellite.published, "mission": case.mission},
+        set_by=lambda case: _trend_settings(case) | {"published": case.satellite.published},
         uses_dask=True,
     ),
 )

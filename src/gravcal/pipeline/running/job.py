@@ -78,7 +78,8 @@ class Job:
     def read(self, role: str, *names: str) -> xr.Dataset:
         """A stage's results over the job's span and this role's margins, with all variables or only those named."""
         parts = [dataset[[*names, "axis_name"]] if names else dataset for dataset in self.open(role)]
-        if span := self.arguments.get("spans", {}).get(role):
+        # A table of events is small, and is read whole.
+        if (span := self.arguments.get("spans", {}).get(role)) and "time" in parts[0].dims:
             parts = [between(part, *np.array(span, "datetime64[ns]")) for part in parts]
         return joined([part.load() for part in parts])
 

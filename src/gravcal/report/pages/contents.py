@@ -33,6 +33,7 @@ class SatelliteResults:
     models: Path | None
     published: Path | None
     density: list[Path] = field(default_factory=list)
+    inspection: list[Path] = field(default_factory=list)
 
     @property
     def source(self) -> list[Path]:
@@ -93,5 +94,6 @@ class Contents:
             trend=single.get("trend"),
             models=single.get("models"),
             published=single.get("published"),
+            inspection=self.files_in(f"{name}/inspection"),
             density=self.files_in(f"{fitted}/density"),
         )

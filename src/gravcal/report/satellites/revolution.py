@@ -80,7 +80,7 @@ def _best_stretch(satellite: SatelliteResults, coverage: Coverage) -> _Stretch |
     if readouts is not None:
         readouts["acceleration"] = readouts["acceleration"].where(readouts["readout_status"] == 0)
     if calibrated is not None:
-        calibrated["acceleration"] = calibrated["acceleration"].where(calibrated["flag"] != Support.BAD_READOUT)
+        calibrated["acceleration"] = calibrated["acceleration"].where(calibrated["flag"] < Support.BAD_READOUT)
     revolution = duration(orbital_period_s(vectors(ingested, "position"), vectors(ingested, "velocity")))
     # Smoothing needs data before the first epoch shown.
     margin, edges = round(_KERNEL_REACH * _WIDTHS_MIN[-1]) + 1, midnight + np.arange(1441) * _MINUTE

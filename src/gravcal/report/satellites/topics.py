@@ -6,7 +6,7 @@ COVERAGE_TOPIC = "gaps"
 TOPICS = {
     "forces": ("ingest", "background", "static", "surface"),
     "revolution": ("standard", "ingest", "readouts", "surface", "calibrated"),
-    "window": ("windows", "ingest", "standard", "readouts", "surface"),
+    "window": ("windows", "ingest", "standard", "readouts", "surface", "inspection"),
     "calibrated": ("calibrated", "trend"),
     "history": ("trend", "windows"),
     "references": ("trend",),

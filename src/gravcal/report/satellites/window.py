@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
+from gravcal.accelerometer.instrument.events import events_in
 from gravcal.accelerometer.orbit.dynamics import orbital_frame
 from gravcal.accelerometer.sampling.margins import READOUT_MARGIN_S
 from gravcal.accelerometer.settings import CalibrationSettings
@@ -23,7 +25,7 @@ from gravcal.report.pages.contents import SatelliteResults
 from gravcal.report.pages.drawing import NANO, new_figure
 from gravcal.report.pages.wording import DIRECTIONS, minute
 from gravcal.report.satellites.archive import open_undecoded, read_span
-from gravcal.store import AXES
+from gravcal.store import AXES, load_result
 
 WINDOW_CAPTION = (
     "One window's fit, with its residuals before and after whitening. The top panel shows the fit as positions: the "
@@ -44,6 +46,10 @@ class Refit:
     filter_points: int
 
 
+def _is_near(month: Path, time: np.datetime64) -> bool:
+    return bool(abs(np.datetime64(month.stem) - time.astype("datetime64[M]")) <= np.timedelta64(1, "M"))
+
+
 def refit(satellite: SatelliteResults, start: np.datetime64, end: np.datetime64) -> Refit:
     month = satellite.windows[0].with_stem(str(start.astype("datetime64[M]")))
     with open_undecoded(month) as windows:
@@ -60,7 +66,10 @@ def refit(satellite: SatelliteResults, start: np.datetime64, end: np.datetime64)
         read_span(paths, *span) for paths in (satellite.ingest, satellite.standard, satellite.source)
     )
     if ingested is not None and standard is not None and source is not None:
-        window = Calibrator(ingested, standard, source, settings).window(start, end)
+        events = [
+            event for path in satellite.inspection if _is_near(path, start) for event in events_in(load_result(path))
+        ]
+        window = Calibrator(ingested, standard, source, settings, events=events).window(start, end)
         if window.fit:
             fit = window.fit.with_offsets(settings.orbit_offsets)
             return Refit(window, fit, settings.method, int(standard.attrs["filter_points"]))

@@ -3,7 +3,8 @@
     calibrated = ... + b(t)        db = slope dt + walk √dt w₁        d slope = bend √dt w₂
 
 b is a straight line over each part of a link, and starts afresh at a break. REML finds `walk` and `bend`. They start
-so large that the windows' means say nothing of the scale.
+so large that the windows' means say nothing of the scale. A rough instrument's walk adds to it, and so do the
+errors of `timeline.changes`.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,6 +14,7 @@ from typing import ClassVar, Self
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.instrument.known import agree
 from gravcal.accelerometer.period_fitting.calibration import JUST_BEFORE, Course, Factor
 from gravcal.accelerometer.period_fitting.effect import EACH_AXIS, VAGUE, Effect
 from gravcal.accelerometer.period_fitting.effects.scales import Scales
@@ -28,6 +30,8 @@ from gravcal.earth.timescales import DAY
 from gravcal.store import AXES, variable
 
 _VAGUE_SLOPE = 1e3
+# The weight of what is known of an instrument's walk, in degrees of freedom.
+_KNOWN_DOF = 4.0
 _NODES = columns.PARTS + 1
 _EACH_NODE = np.arange(_NODES)
 
@@ -57,6 +61,8 @@ def _middles(system: System) -> Bools:
 class Bias(Effect):
     guess: Floats
     """(links, node, 3): b at the start and at each part's end."""
+    drift_expected: Bools
+    """The axes on which the instrument's known drift is the first slope's prior, since the data agree with it."""
 
     AMPLITUDES: ClassVar = {
         "walk": Amplitude(first=100.0, usual=3.0),  # nm/s² per √day
@@ -65,17 +71,21 @@ class Bias(Effect):
 
     @classmethod
     def first(cls, system: System) -> Self:
-        return cls(np.zeros((len(system.timeline), _NODES, 3)))
+        return cls(np.zeros((len(system.timeline), _NODES, 3)), np.zeros(3, bool))
 
     def unknowns(self, system: System) -> Mapping[str, Block]:
-        steps = Fresh((columns.PARTS, 3))
-        return {"walk": steps, "bend": steps, "level": Carried((3,), VAGUE), "slope": Carried((3,), _VAGUE_SLOPE)}
+        steps, drift = Fresh((columns.PARTS, 3)), np.full(3, _VAGUE_SLOPE)
+        if system.instrument:
+            drift = np.where(self.drift_expected, system.instrument.drift_sigma, drift)
+        return {"walk": steps, "bend": steps, "level": Carried((3,), VAGUE), "slope": Carried((3,), drift)}
 
     def _steps(self, system: System, piece: slice) -> tuple[Floats, Floats, Floats]:
         """The length of a part, and the sigmas of the level's and the slope's steps in it."""
         days, is_break = system.timeline.days[piece, None] / columns.PARTS, system.timeline.is_break[piece, None]
         walk, bend = (system.amplitude[name] * np.sqrt(days) for name in ("walk", "bend"))
-        return days, np.where(is_break, VAGUE, walk), np.where(is_break, _VAGUE_SLOPE, bend)
+        walk[:, 0] = np.hypot(walk[:, 0], system.timeline.roughness[piece] * np.sqrt(days[:, 0]))
+        walk = np.sqrt(walk[:, None] ** 2 + system[Scales].guess ** 2 * system.timeline.change_variance[piece])
+        return days, np.where(is_break[:, None], VAGUE, walk), np.where(is_break, _VAGUE_SLOPE, bend)
 
     def _rows(self, system: System, piece: slice, nodes: Ints = _EACH_NODE) -> Floats:
         """(link, node, 3, u)."""
@@ -83,7 +93,7 @@ class Bias(Effect):
         # (node, part, 1): how many parts have gone by since the middle of each.
         since = np.maximum(nodes[:, None, None] - np.arange(columns.PARTS)[:, None] - 0.5, 0)
         rows[:, :, EACH_AXIS, at.level], rows[:, :, EACH_AXIS, at.slope] = 1, (days * nodes)[:, :, None]
-        rows[:, :, EACH_AXIS, at.walk] = walk[:, None, None] * (since > 0)
+        rows[:, :, EACH_AXIS, at.walk] = walk[:, None] * (since > 0)
         rows[:, :, EACH_AXIS, at.bend] = (bend * days)[:, None, None] * since
         return rows
 
@@ -141,9 +151,23 @@ class Bias(Effect):
                 rows[..., ONE] -= NANO * prior.bias
                 yield rows * system.once(_middles)[piece, None, None] / (NANO * prior.bias_sigma)
 
+    def squares(self, estimate: Estimate) -> Mapping[str, Floats]:
+        """A known instrument hardly walks further in a day than it drifts, whatever a few hours of orbit say."""
+        squares, system = super().squares(estimate), estimate.system
+        if system.instrument:
+            variance = system.amplitude["walk"] ** 2
+            squares["walk"][1] += _KNOWN_DOF * variance / (variance + np.square(system.instrument.drift_sigma))
+        return squares
+
     def improved(self, estimate: Estimate) -> tuple[Self, float]:
-        is_instrument = estimate.system.timeline.is_instrument
-        return replace(self, guess=estimate.values(self._whole_rows)) if is_instrument else self, 0.0
+        system, expected = estimate.system, self.drift_expected
+        if not system.timeline.is_instrument:
+            return self, 0.0
+        if system.instrument:
+            (slope,), (sigma,) = estimate.in_piece(FIRST_LINK, system.rows_of(system.at.slope, FIRST_LINK))
+            expected = agree(slope, sigma, np.zeros(3), np.array(system.instrument.drift_sigma), expected)
+        improved = replace(self, guess=estimate.values(self._whole_rows), drift_expected=expected)
+        return improved, np.inf if any(expected != self.drift_expected) else 0.0
 
     def _outer_slope(self, estimate: Estimate, after: bool) -> tuple[Floats, Floats]:
         """Beyond the windows the bias goes on at its last slope: its rows, (3, u), and its value in own units."""
@@ -190,3 +214,11 @@ class Bias(Effect):
             "bias_walk": variable("axis", walk, "rms change in a day of the bias's random walk", ACCELERATION),
             "bias_bend": variable("axis", bend, "rms change in a day of the bias's daily drift", ACCELERATION),
         }
+
+    def warnings(self, system: System, trend: xr.Dataset) -> Iterator[str]:
+        if known := system.instrument:
+            for k in np.flatnonzero(system.timeline.measured_axes & ~self.drift_expected):
+                yield (
+                    f"The {AXES[k]} bias drifts by far more than the {known.drift_sigma[k]:g} nm/s² a day that is "
+                    f"expected of {known.name}. The data have won, and the calibration follows them."
+                )

@@ -13,6 +13,7 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.instrument.changes import STEP_SIZE_ERROR
 from gravcal.accelerometer.period_fitting.calibration import JUST_BEFORE, Course, Factor
 from gravcal.accelerometer.period_fitting.effect import EACH_AXIS, NEAR, Claim, Effect
 from gravcal.accelerometer.period_fitting.effects.scales import Scales
@@ -29,7 +30,6 @@ from gravcal.estimation.chain import pieces
 
 # A jump that is not applied keeps a sigma too small to matter, so that the smoother tells what the data say of it.
 _NO_JUMP = 3e-4
-_SIZE_ERROR = 0.01
 # In sigmas. Chance gives a hidden jump about once in three hundred years.
 _HIDDEN, _STILL_HIDDEN = 5.0, 3.0
 # χ² with 3 degrees of freedom, between a step in the readouts and the jump that the references show.
@@ -43,7 +43,11 @@ def _implied(system: System) -> tuple[Floats, Floats]:
     """The jump that each link's step in the readouts implies, and its sigma."""
     size, sigma = (NANO * system.timeline.of_steps(f"step_{name}") for name in ("size", "sigma"))
     scale = system[Scales].guess
-    return -scale * size, np.maximum(np.abs(scale) * np.hypot(sigma, _SIZE_ERROR * size), _NO_JUMP)
+    return -scale * size, np.maximum(np.abs(scale) * np.hypot(sigma, STEP_SIZE_ERROR * size), _NO_JUMP)
+
+
+def _clear_axes(sigmas: Floats) -> list[int]:
+    return np.flatnonzero(np.abs(sigmas) >= min(_LISTED, np.abs(sigmas).max())).tolist()
 
 
 def _borne_out(system: System, score: Floats, information: Floats) -> Bools:
@@ -62,7 +66,7 @@ def _borne_out(system: System, score: Floats, information: Floats) -> Bools:
 def _readout_changes(system: System) -> Floats:
     """From the window before each link to the one after it, as the change of the bias that would cause it."""
     timeline, links = system.timeline, np.arange(len(system.timeline))
-    seen, readout = np.flatnonzero(timeline.observed), NANO * timeline.of_windows("mean_readout")
+    seen, readout = np.flatnonzero(timeline.observed), timeline.mean_readout
     before = seen[np.maximum(np.searchsorted(seen, links) - 1, 0)]
     after = seen[np.minimum(np.searchsorted(seen, links, side="right"), len(seen) - 1)]
     comparable = (before < links) & (after > links) & (timeline.segment[before] == timeline.segment[after])
@@ -176,15 +180,14 @@ class Jumps(Effect):
             piece = slice(link, link + 1)
             (size,), (sigma,) = estimate.in_piece(piece, self._whole_rows(estimate.system, piece)) / NANO
             # The readouts show a jump clearly even on an axis whose scale is weak.
-            (own_size,), (own_sigma,) = np.abs(estimate.in_piece(piece, self._rows(estimate.system, piece)))
-            clarity = own_size / own_sigma * timeline.measured_axes
+            (own_size,), (own_sigma,) = estimate.in_piece(piece, self._rows(estimate.system, piece))
             earliest = latest = times[link]
             if self.hidden_sigma[link].any():
                 # A window hardly feels its own ends.
                 (first, last), slack = self.span[link], (timeline.end[link] - timeline.start[link]) // columns.PARTS
                 earliest, latest = timeline.start[first] - slack, timeline.end[last] + slack
-            for axis in np.flatnonzero(clarity >= min(_LISTED, clarity.max())):
-                jumps.append(Jump(int(axis), times[link], earliest, latest, size[axis], sigma[axis]))
+            for axis in _clear_axes(own_size / own_sigma * timeline.measured_axes):
+                jumps.append(Jump(axis, times[link], earliest, latest, size[axis], sigma[axis]))
         return jumps
 
     def completed(self, solution: Solution, course: Course) -> Course:
@@ -200,4 +203,13 @@ class Jumps(Effect):
         return course
 
     def variables(self, solution: Solution) -> Mapping[str, xr.Variable]:
-        return jump_variables(self._listed(solution.estimate), applied=solution.system.settings.bias == "auto")
+        """With the steps that the readouts alone have sized."""
+        system, jumps = solution.system, self._listed(solution.estimate)
+        changes, scale = system.timeline.changes, system[Scales].guess
+        for step, variance in zip(changes.steps, changes.step_variances, strict=True):
+            size, sigma = -scale * step.size, np.abs(scale) * np.sqrt(variance)
+            for axis in _clear_axes(size / np.maximum(sigma, 1e-30)):
+                jumps.append(Jump(axis, step.start, step.start, step.start, size[axis], sigma[axis]))
+        return jump_variables(
+            sorted(jumps, key=lambda jump: jump.time), applied=solution.system.settings.bias == "auto"
+        )

@@ -3,18 +3,24 @@
 from gravcal.accelerometer.period_fitting.effect import Effect
 from gravcal.accelerometer.period_fitting.effects.bias import Bias
 from gravcal.accelerometer.period_fitting.effects.cross_scales import CrossScales
+from gravcal.accelerometer.period_fitting.effects.fine_bias import FineBias
 from gravcal.accelerometer.period_fitting.effects.jumps import Jumps
 from gravcal.accelerometer.period_fitting.effects.model_errors import ModelErrors
 from gravcal.accelerometer.period_fitting.effects.orbit_offsets import Offsets
 from gravcal.accelerometer.period_fitting.effects.periodic import PeriodicMisfit
+from gravcal.accelerometer.period_fitting.effects.restarts import Restarts
 from gravcal.accelerometer.period_fitting.effects.scales import Scales
 from gravcal.accelerometer.period_fitting.effects.scatter import ExcessScatter
+from gravcal.accelerometer.period_fitting.effects.seen_changes import SeenChanges
 from gravcal.accelerometer.period_fitting.effects.temperature import Temperature
 
 EFFECTS: list[type[Effect]] = [
     Bias,
     Jumps,
+    SeenChanges,
+    FineBias,
     Scales,
+    Restarts,
     CrossScales,
     ModelErrors,
     PeriodicMisfit,

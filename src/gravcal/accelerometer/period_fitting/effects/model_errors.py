@@ -40,6 +40,8 @@ _SHARES = {
 LASTING, _WEATHER, _SEASON = np.array([_SHARES[name] for name in MODELLED_FORCES]).T
 # Wind and lift that the model lacks, as shares of the whole drag on y and z. 75 m/s of crosswind gives 3 % on GRACE.
 _WIND_LASTING, _WIND_WEATHER = np.array([0.005, 0.002]), np.array([0.01, 0.002])
+# A storm's winds grow as the root of ap, to some 300 m/s rms at 400. As shares of the drag, for each step of that root.
+_QUIET_AP, _STORM_WIND = 15.0, np.array([0.03, 0.003])
 # Thruster leaks, antennas and the like; and a thermal emission that is not modelled.
 UNMODELLED, _UNMODELLED_SEASON, _UNMODELLED_THERMAL = 0.5, 0.2, 4.0
 # The error in the shape of the variation, which no scale of a single force mends.
@@ -115,9 +117,17 @@ class ModelErrors(Effect):
             rows[:, k, :, ONE] += (sums[:, k] @ own - modelled) @ system[CrossScales].guess[axis]
         return rows * sums.any(axis=3, keepdims=True)
 
+    def _storm_sigma(self, system: System, piece: slice) -> Floats:
+        """(link, y or z, 1): what a storm's winds add to each sum."""
+        timeline = system.timeline
+        ap = timeline.of_windows("reference_ap", piece) if "reference_ap" in timeline.windows else 0.0
+        excess = np.sqrt(np.maximum(ap / _QUIET_AP, 1)) - 1
+        return np.outer(NANO * timeline.of_windows("reference_drag", piece) * excess, _STORM_WIND)[:, :, None]
+
     def reference_rows(self, system: System, piece: slice) -> Floats:
-        scatter = np.repeat(system.amplitude["model_scatter"].reshape(2, -1).T, [PARTS, 1], axis=1)
-        return (self._misfit_rows(system, piece) / scatter[..., None]).reshape(-1, scatter.size, system.unknowns.size)
+        usual = np.repeat(system.amplitude["model_scatter"].reshape(2, -1).T, [PARTS, 1], axis=1)
+        scatter = np.hypot(usual, self._storm_sigma(system, piece))
+        return (self._misfit_rows(system, piece) / scatter[..., None]).reshape(-1, usual.size, system.unknowns.size)
 
     def squares(self, estimate: Estimate) -> Mapping[str, Floats]:
         system, smoothed, sums = estimate.system, estimate.smoothed, np.zeros((2, len(_AXES), PARTS + 1))

@@ -6,12 +6,14 @@ r is the readout and r₀ its mean. The unknowns are the departures from the gue
 two breaks. The stored bias is that for r itself, and so takes in -S r₀.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import xarray as xr
 
+from gravcal.accelerometer.instrument.known import agree
 from gravcal.accelerometer.period_fitting.calibration import Course, Factor
 from gravcal.accelerometer.period_fitting.effect import EACH_AXIS, Effect
 from gravcal.accelerometer.period_fitting.estimate import Estimate
@@ -39,11 +41,13 @@ def _segments(system: System) -> Ints:
 class Scales(Effect):
     guess: Floats
     is_free: Bools
+    expected: Bools
+    """The axes on which the instrument's known scale is the prior. The data must first be seen to agree with it."""
 
     @classmethod
     def first(cls, system: System) -> Self:
         fixed = np.array(system.settings.fixed_scale, float)
-        return cls(np.nan_to_num(fixed, nan=1.0), np.isnan(fixed))
+        return cls(np.nan_to_num(fixed, nan=1.0), np.isnan(fixed), np.zeros(3, bool))
 
     def in_own_units(self, calibrated: Floats) -> Floats:
         """The change of the readouts that makes as much of a calibrated acceleration."""
@@ -51,6 +55,9 @@ class Scales(Effect):
 
     def unknowns(self, system: System) -> Mapping[str, Block]:
         sigma, mean = np.full(3, _VAGUE_SCALE), np.zeros(3)
+        if known := system.instrument:
+            sigma[self.expected] = np.array(known.scale_sigma)[self.expected]
+            mean[self.expected] = (known.scale - self.guess)[self.expected]
         for name, prior in system.priors.items():
             if prior.scale is not None and prior.scale_sigma is not None:
                 axis = AXES.index(name)
@@ -58,7 +65,7 @@ class Scales(Effect):
         return {"scale": Shared((len(system.once(_segments)), 3), sigma, mean)}
 
     def _mean_readout(self, timeline: Timeline, piece: slice) -> Floats:
-        return NANO * timeline.of_windows("mean_readout", piece) - timeline.reference_readout
+        return timeline.mean_readout[piece] - timeline.reference_readout
 
     def add_factors(self, system: System, piece: slice, rows: Floats) -> None:
         timeline = system.timeline
@@ -84,14 +91,26 @@ class Scales(Effect):
         system.add_scale_change(rows, piece, system.timeline.measured_axes.astype(float))
         return rows[:, 0]
 
+    def _open_axes(self, system: System) -> Bools:
+        """Those of which the user has said nothing."""
+        given = [name in system.priors and system.priors[name].scale is not None for name in AXES]
+        return self.is_free & system.timeline.measured_axes & ~np.array(given)
+
+    def _agrees_with_instrument(self, system: System, scale: Floats, sigma: Floats) -> Bools:
+        if not (known := system.instrument):
+            return self.expected
+        agrees = agree(scale, sigma, np.array(known.scale), np.array(known.scale_sigma), self.expected)
+        return agrees & self._open_axes(system)
+
     def improved(self, estimate: Estimate) -> tuple[Self, float]:
         system = estimate.system
         variance = [estimate.smoothed.shared_variance(self.rows(system, own)) for own in pieces(len(system.timeline))]
         weights = 1 / np.maximum(np.concatenate(variance), 1e-30)
         scale, sigma = np.average(estimate.values(self.rows), axis=0, weights=weights), weights.max(axis=0) ** -0.5
+        expected = self._agrees_with_instrument(system, scale, sigma)
         scale = np.where(self.is_free, np.where(np.abs(scale) > _SIGNIFICANT * sigma, scale, 1.0), self.guess)
         moves = np.abs(scale - self.guess) / np.maximum(sigma, 1e-6 * np.abs(scale))
-        return replace(self, guess=scale), float(moves.max())
+        return replace(self, guess=scale, expected=expected), np.inf if any(expected != self.expected) else moves.max()
 
     def bias_rows(self, system: System, piece: slice) -> Floats:
         """(link, axis, u): its part of the stored bias."""
@@ -106,3 +125,12 @@ class Scales(Effect):
     def completed(self, solution: Solution, course: Course) -> Course:
         course.reference_readout[:] += solution.system.timeline.reference_readout[:, None] / NANO
         return course
+
+    def warnings(self, system: System, trend: xr.Dataset) -> Iterator[str]:
+        if known := system.instrument:
+            for k in np.flatnonzero(self._open_axes(system) & ~self.expected):
+                scale, sigma = (float(trend[name][k]) for name in ("scale", "scale_sigma"))
+                yield (
+                    f"The {AXES[k]} scale is {scale:.3g} ± {sigma:.1g}, where {known.name}'s is {known.scale[k]:g} ± "
+                    f"{known.scale_sigma[k]:g}. The data have won. Check the readouts' units, signs and axes."
+                )

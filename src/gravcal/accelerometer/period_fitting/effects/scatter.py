@@ -33,6 +33,8 @@ class ExcessScatter(Effect):
         timeline, at, size = system.timeline, system.at, system.amplitude
         sigma = np.sqrt(np.einsum("kii->ki", timeline.of_windows("covariance", piece)))
         of_mean = np.where(timeline.measured[piece], NANO * sigma[:, MEAN] * size["mean_scatter"], VAGUE)
+        # A rough x bias has its fine force for that.
+        of_mean[:, 0] *= timeline.roughness[piece] == 0
         factors[:, columns.LEVEL, EACH_AXIS, at.mean_scatter] += of_mean
         own_readout = columns.READOUT.start + EACH_AXIS
         factors[:, own_readout, EACH_AXIS, at.scale_scatter] += sigma[:, SCALE] * size["scale_scatter"]

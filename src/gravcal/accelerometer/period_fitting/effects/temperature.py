@@ -66,7 +66,7 @@ class Temperature(Effect):
         return self.estimates_delay * _DELAY_SIGMA_S * self.guess
 
     def add_factors(self, system: System, piece: slice, rows: Floats) -> None:
-        rows[:, :, EACH_AXIS, system.at.per_kelvin] += self._regressors(system, piece)
+        rows[:, :, EACH_AXIS, system.at.per_kelvin] += self._regressors(system, piece) * system.timeline.measured_axes
         change = np.outer(_DELAY_WEIGHTS(self.delay_s, 1), self._per_cooling_rate)
         rows[:, system.timeline.regressors["temperature"], :, system.at.delay[0]] += change
 

@@ -8,8 +8,8 @@ from scipy import ndimage
 from scipy.ndimage import convolve1d
 from support.flights import START, at, records
 
+from gravcal.accelerometer.instrument.steps import CLEAR, _median_of_seven, find_steps
 from gravcal.accelerometer.readouts import readouts
-from gravcal.accelerometer.window_fitting.readout_steps import CLEAR, _median_of_seven, find_steps
 from gravcal.earth.timescales import SECOND
 
 PERIOD_S = 5660

@@ -41,6 +41,10 @@ class Step:
     sigma: Floats
     score: float
     """Its size over that of the day's ordinary rough spots."""
+    is_sudden: bool = False
+    """From one readout to the next."""
+    gap_s: float = 0.0
+    """The length of the gap that ends at `time`, if it lies in one."""
 
 
 def _shifted(values: Floats, count: int) -> Floats:
@@ -131,8 +135,11 @@ def _middle(values: Floats, size: Floats, sigma: Floats) -> int:
     return int(np.argmax(np.r_[0, np.cumsum(gain)[:-1]]))
 
 
-def find_steps(readouts: xr.Dataset, midnight: np.datetime64, period_s: float) -> list[Step]:
-    """The likeliest step in each half hour of a day. `readouts` should reach a revolution beyond it."""
+def find_steps(readouts: xr.Dataset, midnight: np.datetime64, period_s: float, beyond_s: float = 0.0) -> list[Step]:
+    """The likeliest step in each half hour of a day, and of `beyond_s` on either side.
+
+    `readouts` should reach a revolution further.
+    """
     measured, good = good_readouts(readouts)
     time = readouts["time"].values[good]
     if np.count_nonzero((time >= midnight) & (time < midnight + DAY)) < 100:
@@ -164,7 +171,9 @@ def find_steps(readouts: xr.Dataset, midnight: np.datetime64, period_s: float) -
     sudden_score[strong[apart.any(axis=0)]] = 0
 
     steps = []
-    for first, stop in np.searchsorted(even, np.arange(0, 86400, _SEARCH_S)[:, None] + [0, _SEARCH_S]):
+    for first, stop in np.searchsorted(
+        even, np.arange(-beyond_s, 86400 + beyond_s, _SEARCH_S)[:, None] + [0, _SEARCH_S]
+    ):
         if stop - first < 2 * per_block:
             continue
         place = first + int(np.argmax(sudden_score[first:stop]))
@@ -173,7 +182,9 @@ def find_steps(readouts: xr.Dataset, midnight: np.datetime64, period_s: float) -
         bend = _median(np.abs(np.diff(values[:, max(place - 5, 0) : place + 5], 2)))
         score, size, sigma = sudden_score[place], sudden[:, place], np.hypot(sudden_scale, bend)
         is_same = abs(place // per_block - block) <= _SLACK_BLOCKS and score > CLEAR / 2
+        is_sudden = bool(score > CLEAR)
         if lasting_score[block] > score and not is_same:
+            is_sudden = False
             near = slice(max(block - 2 * _SLACK_BLOCKS, 0) * per_block, (block + 2 * _SLACK_BLOCKS) * per_block)
             place = near.start + _middle(values[:, near], lasting.step[:, block], lasting.sigma[:, block])
             own = min(round(place / per_block), len(spoiled) - 1)
@@ -186,7 +197,7 @@ def find_steps(readouts: xr.Dataset, midnight: np.datetime64, period_s: float) -
             moment = time[min(np.searchsorted(seconds, even[place] - interval_s / 2), len(time) - 1)]
             on_axes = np.zeros((2, 3))
             on_axes[:, measured] = size, sigma
-            steps.append(Step(moment, on_axes[0], on_axes[1], float(score)))
+            steps.append(Step(moment, on_axes[0], on_axes[1], float(score), is_sudden))
     return _without_echoes(steps)
 
 
