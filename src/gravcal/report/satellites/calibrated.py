@@ -18,6 +18,8 @@ from gravcal.report.satellites.archive import in_pieces
 from gravcal.store import stored_attributes
 
 _MOST_BINS = 700
+# A band that is so many times wider than nearly all the rest would flatten the series.
+_WIDEST_BAND = 3.0
 
 
 def _binned_sums(path: Path, edges_s: Floats) -> Iterator[tuple[int, Floats]]:
@@ -56,6 +58,7 @@ def calibrated_chart(satellite: SatelliteResults, axes: list[int]) -> Chart:
     else:
         mean, spread, sigma = (np.column_stack([values, values[:, -1]]) for values in (mean, spread, sigma))
         step = "post"
+    is_cut = False
     for (series, band), k in zip(panels, axes, strict=True):
         if step:
             low, high = mean[k] - spread[k], mean[k] + spread[k]
@@ -65,13 +68,19 @@ def calibrated_chart(satellite: SatelliteResults, axes: list[int]) -> Chart:
         drawn = "steps-post" if step else "default"
         series.plot(time, mean[k], color="C0", linewidth=0.8, drawstyle=drawn, label="mean")
         band.plot(time, 3 * sigma[k], color="C1", linewidth=0.9, drawstyle=drawn)
-        band.set_ylim(0, 1.1 * np.nanmax(3 * sigma[k], initial=0) or None)
+        known = np.isfinite(sigma[k])
+        shown = np.minimum(3 * sigma[k], _WIDEST_BAND * np.percentile(3 * sigma[k, known], 95) if known.any() else 0)
+        band.set_ylim(0, 1.1 * np.nanmax(shown, initial=0) or None)
+        if np.any(shown < 3 * sigma[k]):
+            reach, is_cut = np.maximum(shown, spread[k] if step else 0), True
+            series.set_ylim(np.nanmin(mean[k] - reach), np.nanmax(mean[k] + reach))
     date_axis(panels[-1, 0], *satellite.period)
     date_axis(panels[-1, 1], *satellite.period, most_ticks=4)
     add_legend(figure)
     caption = (
         f"The calibrated series, as means over {length_of_time(bin_s)}, with the 3-sigma band of the calibration. The "
         "band leaves out the instrument's own noise, and may be thinner than the line, so its half width is drawn on "
-        "the right. Epochs flagged as bad or unsupported are left out"
+        "the right. Epochs with a flag above 1, which are faulty or lack support, are left out"
     )
+    caption += ". The few widest sigmas run off the scale" * is_cut
     return Chart(f"{satellite.name}-calibrated", caption, figure)

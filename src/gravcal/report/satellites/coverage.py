@@ -7,13 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
+from gravcal.accelerometer.instrument.events import UNUSABLE, Kind, events_in
 from gravcal.arrays import Floats, Ints, Times
 from gravcal.earth.timescales import DAY, J2000, SECOND, duration, seconds_since
 from gravcal.report.pages.blocks import Block, Chart, Table
 from gravcal.report.pages.contents import SatelliteResults, Span
 from gravcal.report.pages.drawing import date_axis, new_figure
 from gravcal.report.pages.wording import day_spans, second
-from gravcal.report.satellites.archive import in_pieces
+from gravcal.report.satellites.archive import in_pieces, read_windows
+from gravcal.report.satellites.flagged import faults, in_seconds, without
+from gravcal.store import load_result
 
 USED = "used in the fit"
 _CHART_BINS = 720
@@ -36,7 +39,10 @@ class Coverage:
             "readouts": (satellite.readouts, "readout_status"),
             USED: (satellite.screening, "epoch_status"),
         }
-        return cls(satellite.period, {kind: _good_spans(*source) for kind, source in sources.items() if source[0]})
+        spans = {kind: _good_spans(*source) for kind, source in sources.items() if source[0]}
+        if "readouts" in spans:
+            spans["readouts"] = without(spans["readouts"], _faulty_spans(satellite))
+        return cls(satellite.period, spans)
 
     def plain(self) -> dict[str, str]:
         """For JSON, where lists of so many numbers would be slow."""
@@ -81,6 +87,18 @@ def _good_spans(paths: Sequence[Path], status: str) -> Floats:
     return np.maximum.accumulate(edges).reshape(-1, 2)
 
 
+def _faulty_spans(satellite: SatelliteResults) -> Floats:
+    """Readouts that their files give as good, and the inspection does not."""
+    months = map(load_result, satellite.inspection)
+    events, measured = (
+        [event for month in months for event in events_in(month, *UNUSABLE, Kind.DEAD_AXIS)],
+        np.zeros(3, bool),
+    )
+    if satellite.windows and any(event.kind == Kind.DEAD_AXIS for event in events):
+        measured |= np.isfinite(read_windows(satellite.windows, ["scale"])["scale"].values).any(axis=1)
+    return in_seconds(faults(events, measured))
+
+
 def coverage_sentence(coverage: Coverage) -> str:
     shares = ", ".join(f"{kind} {100 * coverage.daily(kind).mean():.1f} %" for kind in coverage.spans)
     return f"Coverage of the period: {shares}." + " The attitude is nominal." * ("attitude" not in coverage.spans)
@@ -93,7 +111,8 @@ def days_without_data(coverage: Coverage) -> Iterator[str]:
         empty["attitude"] &= ~empty["orbit"]
     for kind, days in empty.items():
         if days.any():
-            yield f"No {kind} on {days.sum()} of {len(days)} days: {day_spans(coverage.period[0], days)}."
+            what = "good readouts" if kind == "readouts" else kind
+            yield f"No {what} on {days.sum()} of {len(days)} days: {day_spans(coverage.period[0], days)}."
 
 
 def coverage_blocks(name: str, coverage: Coverage) -> list[Block]:
@@ -139,6 +158,6 @@ def _coverage_chart(name: str, coverage: Coverage) -> Chart:
     date_axis(panels[-1], start, end)
     caption = (
         "Data gaps. Blue is the share of good epochs; orange is what is missing, flagged or dropped as an outlier. "
-        "Attitude counts as missing in a month without an orbit"
+        "Frozen, clipped and other faulty readouts are not good. Attitude counts as missing in a month without an orbit"
     )
     return Chart(f"{name}-gaps", caption, figure)

@@ -8,8 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from gravcal.accelerometer.instrument.events import Kind, events_in, merged
 from gravcal.accelerometer.period_fitting.calibration import Calibration
-from gravcal.arrays import Bools, Floats
+from gravcal.arrays import Bools, Floats, Times
 from gravcal.report.pages.blocks import Block, Cell, Chart, Paragraph, Table
 from gravcal.report.pages.contents import SatelliteResults
 from gravcal.report.pages.drawing import GREY, NANO, add_legend, axis_rows, date_axis, limit_to_bulk, mark_empty
@@ -19,6 +20,7 @@ from gravcal.report.satellites.archive import read_windows
 from gravcal.store import AXES
 
 _MOST_ERROR_BARS = 150
+_MOST_LINES = _MOST_OPEN_ROWS = 12
 _PER_AXIS_COLUMNS = {
     "scale": ("scale", "", 1, ".4f"),
     "scale_sigma": ("scale sigma", "", 1, ".4f"),
@@ -73,32 +75,62 @@ def draw_windows(panel: Axes, trend: xr.Dataset, values: Floats, sigmas: Floats 
         limit_to_bulk(panel, values)
 
 
+def _while_on(trend: xr.Dataset, values: Floats) -> Floats:
+    """NaN in the pause about each restart, where the calibration holds for no readout."""
+    if not trend.sizes.get("restart"):
+        return values
+    time, restarts, values = trend["time"].values, trend["restarts"].values, values.copy()
+    for start, end in merged(events_in(trend, Kind.GAP, Kind.SETTLING)):
+        if np.any((restarts >= start) & (restarts < end)):
+            values[(time > start) & (time < end)] = np.nan
+    return values
+
+
 def draw_trend(panel: Axes, trend: xr.Dataset, values: Floats, label: str = "trend") -> None:
     """The line is cut at each break."""
     time, breaks = trend["time"].values, trend["breaks"].values
     cuts = np.searchsorted(time, breaks)
-    panel.plot(np.insert(time, cuts, breaks), np.insert(values, cuts, np.nan), color="C3", label=label)
+    panel.plot(
+        np.insert(time, cuts, breaks), np.insert(_while_on(trend, values), cuts, np.nan), color="C3", label=label
+    )
     _draw_breaks(panel, trend)
 
 
 def _draw_breaks(panel: Axes, trend: xr.Dataset) -> None:
-    for time in trend["breaks"].values:
-        panel.axvline(time, color="0.25", linestyle=":", linewidth=1, label="break")
+    breaks = trend["breaks"].values
+    is_restart = np.isin(breaks, trend["restarts"].values if "restarts" in trend else breaks[:0])
+    _mark_times(panel, breaks[~is_restart], "break", "0.25", ":")
+    _mark_times(panel, breaks[is_restart], "restart", "C2", "-.")
+
+
+def _mark_times(panel: Axes, times: Times, label: str, colour: str, dashes: str, edge: float = 0.0) -> None:
+    """Many lines would hide the windows, and shrink to ticks at the lower `edge` (0) or the upper (1)."""
+    if not len(times):
+        return
+    few = len(times) <= _MOST_LINES
+    heights = [0, 1] if few else [edge, abs(edge - 0.07)]
+    style: dict[str, Any] = {"color": colour, "linestyle": dashes if few else "-", "linewidth": 1, "label": label}
+    line = np.repeat(times, 3), np.tile([*heights, np.nan], len(times))
+    panel.plot(*line, transform=panel.get_xaxis_transform(), scaley=False, **style)
 
 
 def _scale_chart(name: str, trend: xr.Dataset, windows: xr.Dataset, axes: list[int]) -> Chart:
     figure, panels = axis_rows(axes, ["Scale"], "")
     for (panel,), k in zip(panels, axes, strict=True):
-        scale, band = trend["scale_in_time"].values[k], 3 * trend["scale_in_time_sigma"].values[k]
+        scale, band = trend["scale_in_time"].values[k], 3 * _while_on(trend, trend["scale_in_time_sigma"].values[k])
         draw_windows(panel, trend, windows["scale"].values[k], windows["scale_sigma"].values[k])
         draw_trend(panel, trend, scale)
         style = {"color": "C3", "alpha": 0.18, "linewidth": 0, "rasterized": len(scale) > 1000}
-        panel.fill_between(trend["time"].values, scale - band, scale + band, label="its 3 sigma", **style)
+        panel.fill_between(trend["time"].values, scale - band, scale + band, label="the trend's 3 sigma", **style)
     caption = (
         "Each window's scale, and the long-term scale. The selected windows are the best set that does not overlap; "
         "only they enter the trend. Error bars, drawn where windows are few, are 1 sigma; where they are many, those "
         "far out may be off the scale"
     )
+    if trend.sizes["jump"]:
+        caption += ". A window's own scale is wrong if the bias jumps inside it"
+    if trend.sizes.get("restart"):
+        caption += ". The scale is fitted anew after each restart of the instrument"
     return Chart(f"{name}-scale", caption, figure)
 
 
@@ -119,11 +151,9 @@ def _bias_chart(name: str, trend: xr.Dataset, axes: list[int]) -> Chart:
         draw_trend(whole, trend, NANO * trend["bias"].values[k])
         draw_windows(rest, trend, bias - NANO * at_windows[k], sigma)
         draw_trend(rest, trend, 0 * trend["bias"].values[k])
-        for time in trend["jump_time"].values[trend["jump_axis"].values == k]:
-            for panel in (whole, rest):
-                panel.axvline(
-                    time, color="C1", linestyle="--", label="jump" if _applies_jumps(trend) else "suspected jump"
-                )
+        jumps = trend["jump_time"].values[trend["jump_axis"].values == k]
+        for panel in (whole, rest):
+            _mark_times(panel, jumps, "jump" if _applies_jumps(trend) else "suspected jump", "C1", "--", edge=1)
     caption = (
         "Each window's bias under the long-term scale, and the trend. The error of that scale shifts all the points "
         "alike and is not in their error bars"
@@ -169,14 +199,16 @@ def _trend_table(name: str, trend: xr.Dataset, axes: list[int]) -> Table:
 
 
 def _window_table(name: str, trend: xr.Dataset, windows: xr.Dataset) -> Table:
-    selected = trend["selected"].values
+    contradicted = trend["contradicted"].values == 1 if "contradicted" in trend else False
+    status = np.select(
+        [contradicted, _weighted_down(trend), trend["selected"].values == 1],
+        ["contradicted", "weighted down", "selected"],
+        "fitted",
+    )
     columns: dict[str, list[Cell]] = {
         "start (GPS)": list(map(second, trend["start"].values)),
         "end (GPS)": list(map(second, trend["end"].values)),
-        "status": [
-            str(why) or ("weighted down" if low else "selected" if used else "fitted")
-            for why, used, low in zip(windows["reason"].values, selected, _weighted_down(trend), strict=True)
-        ],
+        "status": [str(why or own) for why, own in zip(windows["reason"].values, status, strict=True)],
     }
     formats = [""] * len(columns)
     for variable, (label, unit, factor, spec) in _PER_AXIS_COLUMNS.items():
@@ -199,4 +231,5 @@ def _jump_table(name: str, trend: xr.Dataset) -> Table:
         ["axis", "GPS time", "earliest", "latest", "size (nm/s²)", "sigma (nm/s²)"],
         list(zip((AXES[k] for k in trend["jump_axis"].values), *times, *sizes, strict=True)),
         ["", "", "", "", ".1f", ".1f"],
+        folded=trend.sizes["jump"] > _MOST_OPEN_ROWS,
     )

@@ -14,6 +14,7 @@ from gravcal.report.satellites.coverage import Coverage, coverage_blocks
 from gravcal.report.satellites.density import density_blocks
 from gravcal.report.satellites.forces import force_blocks
 from gravcal.report.satellites.history import history_blocks
+from gravcal.report.satellites.instrument import instrument_blocks
 from gravcal.report.satellites.references import reference_blocks
 from gravcal.report.satellites.revolution import revolution_blocks
 from gravcal.report.satellites.topics import TOPICS
@@ -38,6 +39,8 @@ def topic_section(satellite: SatelliteResults, topic: str, coverage: Coverage | 
             title, blocks = "calibrated series", [calibrated_chart(satellite, calibrated_axes(trend))]
         case "history" if trend is not None:
             title, blocks = "scale and bias over time", history_blocks(satellite, trend)
+        case "instrument" if trend is not None and not satellite.calibrates_model:
+            title, blocks = "the instrument", instrument_blocks(name, trend, satellite.period)
         case "references" if trend is not None and "orbit_offset" in trend:
             title, blocks = "references and offsets", reference_blocks(satellite, trend)
         case "published" if trend is not None and satellite.published:

@@ -9,11 +9,12 @@ TOPICS = {
     "window": ("windows", "ingest", "standard", "readouts", "surface", "inspection"),
     "calibrated": ("calibrated", "trend"),
     "history": ("trend", "windows"),
+    "instrument": ("trend",),
     "references": ("trend",),
     "published": ("published", "trend"),
     "density": ("density",),
     "models": ("models",),
-    COVERAGE_TOPIC: ("ingest", "readouts", "windows"),
+    COVERAGE_TOPIC: ("ingest", "readouts", "windows", "inspection"),
 }
 """In the order of the page. A satellite has a part if it has the first of its stages."""
 NEED_COVERAGE = ("revolution", COVERAGE_TOPIC)

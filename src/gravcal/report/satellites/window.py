@@ -1,6 +1,7 @@
 """One window's fit and its residuals, before and after whitening (figures B.8 and B.9 of Bezděk 2010)."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -12,12 +13,13 @@ from matplotlib.figure import Figure
 from scipy.special import ndtri
 
 from gravcal.accelerometer.instrument.events import events_in
+from gravcal.accelerometer.instrument.steps import CLEAR
 from gravcal.accelerometer.orbit.dynamics import orbital_frame
 from gravcal.accelerometer.sampling.margins import READOUT_MARGIN_S
 from gravcal.accelerometer.settings import CalibrationSettings
 from gravcal.accelerometer.window_fitting.calibrator import Calibrator, Window
 from gravcal.accelerometer.window_fitting.window_fit import MEAN, SCALE, WindowFit
-from gravcal.arrays import Floats, Ints
+from gravcal.arrays import Floats, Ints, runs
 from gravcal.earth.timescales import DAY, SECOND, duration
 from gravcal.errors import GravcalError
 from gravcal.estimation.autoregressive import autocorrelation, partial_autocorrelation
@@ -111,6 +113,13 @@ def _displacement_m(found: Refit, axis: int) -> Floats:
     return twice - np.polyval(np.polyfit(epochs, twice, 1), epochs)
 
 
+def _cautions(window: Window) -> Iterator[str]:
+    if window.step and window.step.score > CLEAR:
+        yield f"the readouts step at {minute(window.step.time)}, which only the trend allows for"
+    if window.fine:
+        yield "the x bias is rough, and the curve lacks the orbit's correction of it"
+
+
 def window_figure(name: str, found: Refit, axis: int) -> Figure:
     window, fit = found.window, found.fit
     rows, residuals, whitened, direction = _residuals(found, axis)
@@ -120,15 +129,19 @@ def window_figure(name: str, found: Refit, axis: int) -> Figure:
     top = figure.add_subplot(grid[0, :])
     top.plot(minutes[rows], fitted[rows] + residuals, ".", color="C1", markersize=2.5, label="orbit")
     top.plot(minutes, fitted, color="C0", label="fit")
+    if len(lacking := runs(~window.arc.has_readout) * window.arc.step_s / 60):
+        style: dict[str, Any] = {"color": "0.88", "linewidth": 0, "zorder": 0, "transform": top.get_xaxis_transform()}
+        top.broken_barh([(minutes[0] + a, b - a) for a, b in lacking], (0, 1), label="no good readouts", **style)
     sigma = np.sqrt(np.diag(fit.covariance))
     top.set_title(
         f"{name}, {AXES[axis]} axis, {found.method} method\n"
         f"scale {fit.parameters[SCALE][axis]:.4f} ± {sigma[SCALE][axis]:.4f}, mean acceleration "
         f"{NANO * fit.parameters[MEAN][axis]:.2f} ± {NANO * sigma[MEAN][axis]:.2f} nm/s², from this window alone"
+        + "".join(f"\nNote: {caution}" for caution in _cautions(window))
     )
     time_label = f"Minutes from {minute(window.start)} GPS"
     top.set(xlabel=time_label, ylabel="Displacement (m)", xlim=(0, minutes[-1]))
-    top.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, markerscale=3, borderaxespad=0)
+    top.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=1 if len(lacking) else 2, markerscale=3, borderaxespad=0)
 
     left, right = figure.add_subplot(grid[1, :3]), figure.add_subplot(grid[1, 3:])
     left.plot(minutes[rows], 100 * residuals, ".", color="C1", markersize=1.5)
