@@ -81,7 +81,7 @@ def csv_text(day: Accelerations, heading: list[Statement]) -> str:
     }
     meanings = [
         ("sigmas", "of the calibration alone; they do not average down"),
-        ("flags", "0 inside an accepted window; 1 near one"),
+        ("flags", "0 inside an accepted window; 1 near one; epochs with a higher flag are left out"),
     ]
     rows = map(",".join, [tuple(columns), *zip(*columns.values(), strict=True)])
     return comments([*_described(day, heading), *meanings]) + "\n".join(rows) + "\n"

@@ -40,12 +40,18 @@ class Accelerations:
 
 
 def usable(calibrated: xr.Dataset) -> Accelerations:
-    """Bad and unsupported epochs are left out rather than flagged, as most programs ignore flags."""
+    """Epochs with a flag above 1 are left out rather than flagged, as most programs ignore flags."""
     names = ("time", "acceleration", "acceleration_sigma", "flag")
     stored = Accelerations(*(calibrated[name].values for name in names))
     supported = stored.take(stored.flag <= Support.BETWEEN_WINDOWS)
     known = np.isfinite(supported.values).sum(axis=0)
     return supported.take(known == max(supported.measured.sum(), 1))
+
+
+def flag_counts(flag: Ints) -> str:
+    """How many epochs have each flag above 1, in words."""
+    counts = {kind: int(np.sum(flag == kind)) for kind in Support if kind > Support.BETWEEN_WINDOWS}
+    return ", ".join(f"{kind.name.lower().replace('_', ' ')} {count}" for kind, count in counts.items() if count)
 
 
 def at_step(own: Accelerations, start: np.datetime64, end: np.datetime64, step_s: int) -> Accelerations:

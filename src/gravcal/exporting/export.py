@@ -11,10 +11,11 @@ import numpy as np
 from gravcal.earth.timescales import DAY, SECOND
 from gravcal.errors import GravcalError
 from gravcal.exporting import acceleration_files, calibration_table
-from gravcal.exporting.accelerations import REACH_STEPS, Accelerations, at_step, usable
+from gravcal.exporting.accelerations import REACH_STEPS, Accelerations, at_step, flag_counts, usable
 from gravcal.exporting.density_files import tudelft_text
 from gravcal.exporting.heading import Statement, origin, write_export
 from gravcal.exporting.stored import CALIBRATED, DENSITY, StoredSatellite
+from gravcal.store import between
 
 ACCELERATION_FORMS = ("groops", "level1b", "csv")
 FORMS = (*ACCELERATION_FORMS, "calibration", "tudelft")
@@ -32,7 +33,7 @@ class Export:
     files: list[Path] = field(default_factory=list)
     days_written: set[np.datetime64] = field(default_factory=set)
     left_out: int = 0
-    """How many epochs of the written days were not fit to pass on."""
+    """How many epochs were not fit to pass on, also on days that have no other."""
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -104,10 +105,13 @@ class Export:
         if self.step_s:
             accelerations, expected = at_step(accelerations, day, day + DAY, self.step_s), 86400 // self.step_s
             sampling = f"every {self.step_s} s; low-pass filtered if that is longer than the data's own step"
+        flag = between(calibrated, day, day + DAY)["flag"].values
+        self.left_out += (expected - len(accelerations)) * bool(len(flag))
         if not len(accelerations):
             return ""
-        self.left_out += expected - len(accelerations)
-        left_out = f"{expected - len(accelerations)} epochs that are flagged as bad or lack support"
+        left_out = f"{expected - len(accelerations)} epochs that lack a value or have a flag above 1"
+        if counts := flag_counts(flag):
+            left_out += f"; the day's flagged readouts: {counts}"
         return self._formatted(accelerations, day, [*heading, ("sampling", sampling), ("left_out", left_out)])
 
     def _formatted(self, accelerations: Accelerations, day: np.datetime64, heading: list[Statement]) -> str:
@@ -133,6 +137,13 @@ class Export:
         tables, heading = calibration_table.of_one_scale(rows), origin(stored, CALIBRATED)
         for number, table in enumerate(tables, 1):
             self.files.append(self.folder / f"{stored.name}_calibration{f'_{number}' * (len(tables) > 1)}.csv")
-            write_export(self.files[-1], calibration_table.table_text(table, heading))
+            part = [calibration_table.part_statement(table, number, len(tables))] * (len(tables) > 1)
+            write_export(self.files[-1], calibration_table.table_text(table, heading + part))
         if len(tables) > 1:
-            self.notes.append("The scale changes at a break, and a table holds one scale. So each part has its own.")
+            self.notes.append(
+                "The scale changes at a break or a restart, and a table holds one scale. So each part has its own."
+            )
+        pattern = re.compile(rf"{re.escape(stored.name)}_calibration(_\d+)?\.csv")
+        for path in sorted(set(self.folder.glob("*.csv")) - set(self.files)) if tables else ():
+            if pattern.fullmatch(path.name):
+                self.notes.append(f"{path} is not of this export, and may hold another calibration.")

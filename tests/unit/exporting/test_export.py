@@ -19,7 +19,10 @@ from gravcal.accelerometer.published import compare_with_published
 from gravcal.accelerometer.settings import PublishedSettings, TrendSettings
 from gravcal.accelerometer.trend import trend
 from gravcal.cli.export import ExportOptions, export_results
+from gravcal.earth.timescales import DAY
 from gravcal.errors import GravcalError
+from gravcal.exporting.export import Export
+from gravcal.exporting.stored import StoredSatellite
 from gravcal.formats.tables.calibration_table import read_calibration_table
 from gravcal.store import joined, load_result, write_result
 
@@ -89,6 +92,25 @@ def test_bad_and_unsupported_epochs_are_left_out_and_counted(project, export, fo
     assert_reads_back(path, stored(project).drop_isel(time=[*range(10, 25), 40]))
     assert "left out 16 epochs" in capsys.readouterr().out
     assert any("measured" in line.lower() and line.split()[-1] == "z" for line in path.read_text().splitlines()[:50])
+
+
+def test_every_flag_above_1_is_left_out_and_named(project, export, capsys):
+    with edit(project / MONTH) as month:
+        month["flag"][10:18] = range(1, 9)
+    (path,) = export(project, "csv")
+    assert_reads_back(path, stored(project).drop_isel(time=range(11, 18)))
+    assert "left out 7 epochs" in capsys.readouterr().out
+    assert "unsupported 1, bad readout 1, frozen 1, clipped 1, burst 1, settling 1, contradicted 1" in path.read_text()
+
+
+def test_a_day_that_is_all_frozen_is_counted(project, tmp_path):
+    with edit(project / MONTH) as month:
+        month["flag"][:] = 4
+    day = np.datetime64("2003-11-25", "ns")
+    results = StoredSatellite(project / "results", "grace-a", "eigen-6s", "joint", (day, day + DAY))
+    export = Export(results, "csv", tmp_path, [day])
+    export.write()
+    assert not export.files and export.left_out == stored(project).sizes["time"]
 
 
 def test_level1b_has_the_lines_of_jpls_own_files(project, export, shared):
