@@ -2,10 +2,10 @@
 
     python benchmarks/archive.py FOLDER [--days 609] [--cores 2] [--peer COMMIT] [--only archive month demo]
 
-Two satellites fly from 2002-08-01, A with winds. The data are kept in FOLDER and used again; the results are computed anew. The
-full size needs 40 GB of disk. pyharm is timed before and after each run, on as many cores: it is the yardstick for the
-CPU time, and shows if the machine's own speed has changed. With --peer, that commit runs in turns with this checkout,
-on the same Python and libraries.
+Two satellites fly from 2002-08-01, A with winds. The data are kept in FOLDER and used again; the results are computed
+anew. The full size needs 40 GB of disk. pyharm is timed before and after each run, on as many cores: it is the
+yardstick for the CPU time, and shows if the machine's own speed has changed. With --peer, that commit runs in turns
+with this checkout, on the same Python and libraries.
 """
 
 import argparse

@@ -94,7 +94,7 @@ def lag_warning(lag: Lag, when: np.datetime64) -> str:
     causes = {f"they are in {name}, and were read as GPS time": slip for name, slip in slips.items()}
     causes["they are in GPS time, and were read as UTC"] = leap_s
     cause = min(causes, key=lambda text: abs(causes[text] - lag.seconds))
-    is_likely = abs(causes[cause] - lag.seconds) < max(3 * lag.sigma_s, 1.0)
+    is_likely = abs(causes[cause] - lag.seconds) < 2.5 * lag.sigma_s
     size = f"{abs(lag.seconds):.1f} ± {lag.sigma_s:.1f} s {'late' if lag.seconds > 0 else 'early'}"
     return (
         f"The readouts' time stamps are {size}{f', as if {cause}' * is_likely}. The sigmas hold this until you give "

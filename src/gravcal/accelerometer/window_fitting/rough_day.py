@@ -16,6 +16,10 @@ from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
 # Spectral densities of the force error, in m²/s³. No roughness that matters leaves less than the first along track.
 # The second is the most that a good field and a real kinematic orbit left, on a bad day.
 _SUSPECT_DENSITY, _USUAL_DENSITY = 3e-15, 3e-14
+# An error of the orbit looks like a force that is mostly radial. So does the true force, if z has no readouts.
+_RADIAL_OVER_ALONG, _UNMEASURED_RADIAL = 3.0, 3e-11
+# An orbit that errs by more even beside a fine force is not fit to correct an instrument.
+_WORST_ORBIT_M = 0.08
 # Twice the log odds. Chance passes it on one day in some thousands.
 _ROUGH = 14.0
 # The ends of a window's parts follow all that changes by less than this in a minute, m/s².
@@ -63,7 +67,9 @@ def fit_instruments_day(arc: Arc, ar_order: int, steps: Sequence[Step], shift_m:
     """As `fit_day`. The noise has a fine force if that explains more than the force models' error can."""
     equations = day_equations(arc, steps, shift_m)
     screened, noise = fit_noise(equations, ar_order)
-    if not (arc.measured_axes[0] and noise.force_density[0] > _SUSPECT_DENSITY):
+    along, _, radial = noise.force_density
+    is_the_orbits = radial > _RADIAL_OVER_ALONG * along + (0 if arc.measured_axes[2] else _UNMEASURED_RADIAL)
+    if not arc.measured_axes[0] or along < _SUSPECT_DENSITY or is_the_orbits:
         return screened, noise
     slow = _Spectrum(equations, screened, noise, _SLOW_MODES)
     if slow.odds_of_roughness() < _ROUGH or _change_in_a_minute(fine := slow.as_rough()[1]) < _LEAST_CHANGE:
@@ -71,5 +77,7 @@ def fit_instruments_day(arc: Arc, ar_order: int, steps: Sequence[Step], shift_m:
     # The roughness has passed for position noise too.
     allowing = day_equations(arc, steps, shift_m)
     allowing.allow_for(slow.inputs * np.sqrt(fine.variances @ fine.spectra(slow.rates)), 1.0)
-    screened, noise = fit_noise(allowing, ar_order)
-    return screened, _Spectrum(equations, screened, noise, _MODES).as_rough()[0]
+    rough_arc, rough_noise = fit_noise(allowing, ar_order)
+    if np.nanmean(rough_arc.position_square, axis=0).max() > _WORST_ORBIT_M**2:
+        return screened, noise
+    return rough_arc, _Spectrum(equations, rough_arc, rough_noise, _MODES).as_rough()[0]

@@ -17,13 +17,13 @@ def test_a_wild_window_is_listed_and_flagged_and_spoils_no_neighbour():
     long_term = trend(found)
     assert list(np.flatnonzero(long_term["wild"])) == [7]
     assert long_term["window_weight"][7] < 0.01
-    assert "those from 2003-11-26T09:36" in warnings_of(long_term)
+    assert "contradicts the readouts in the windows from 2003-11-26T09:36" in warnings_of(long_term)
     # The window is 100 of its sigmas off, and must do no more harm than if it were missing.
     found["status"].values[7], found["confidence_band"].values[:, 7] = 1, np.nan
     moved = np.abs(long_term["calibrated_mean"] - trend(found)["calibrated_mean"]).max("window")
     assert np.all(moved < 0.3 * long_term["calibrated_sigma"])
     flag = calibrated(raw, long_term)["flag"].values
-    assert list(flag[[7 * 17280 - 1, 7 * 17280, 8 * 17280]]) == [0, Support.BETWEEN_WINDOWS, 0]
+    assert list(flag[[7 * 17280 - 1, 7 * 17280, 8 * 17280]]) == [0, Support.CONTRADICTED, 0]
 
 
 def test_a_bad_day_is_weighted_down_and_listed():

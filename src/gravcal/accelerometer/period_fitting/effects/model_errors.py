@@ -40,8 +40,8 @@ _SHARES = {
 LASTING, _WEATHER, _SEASON = np.array([_SHARES[name] for name in MODELLED_FORCES]).T
 # Wind and lift that the model lacks, as shares of the whole drag on y and z. 75 m/s of crosswind gives 3 % on GRACE.
 _WIND_LASTING, _WIND_WEATHER = np.array([0.005, 0.002]), np.array([0.01, 0.002])
-# A storm's winds grow as the root of ap, to some 300 m/s rms at 400. As shares of the drag, for each step of that root.
-_QUIET_AP, _STORM_WIND = 15.0, np.array([0.03, 0.003])
+# Above Kp 4, winds grow as the root of ap, to some 300 m/s rms at 400. As shares of the drag, for a step of the root.
+_QUIET_AP, _STORM_WIND = 27.0, np.array([0.04, 0.004])
 # Thruster leaks, antennas and the like; and a thermal emission that is not modelled.
 UNMODELLED, _UNMODELLED_SEASON, _UNMODELLED_THERMAL = 0.5, 0.2, 4.0
 # The error in the shape of the variation, which no scale of a single force mends.
@@ -122,7 +122,9 @@ class ModelErrors(Effect):
         timeline = system.timeline
         ap = timeline.of_windows("reference_ap", piece) if "reference_ap" in timeline.windows else 0.0
         excess = np.sqrt(np.maximum(ap / _QUIET_AP, 1)) - 1
-        return np.outer(NANO * timeline.of_windows("reference_drag", piece) * excess, _STORM_WIND)[:, :, None]
+        # The orbit's own drag, as a model's is most wrong in a storm.
+        drag = NANO * np.abs(timeline.of_windows("mean_acceleration", piece)[:, 0])
+        return np.outer(drag * excess, _STORM_WIND)[:, :, None]
 
     def reference_rows(self, system: System, piece: slice) -> Floats:
         usual = np.repeat(system.amplitude["model_scatter"].reshape(2, -1).T, [PARTS, 1], axis=1)

@@ -100,7 +100,8 @@ class Scales(Effect):
         if not (known := system.instrument):
             return self.expected
         agrees = agree(scale, sigma, np.array(known.scale), np.array(known.scale_sigma), self.expected)
-        return agrees & self._open_axes(system)
+        # One axis that is far off, as in a wrong unit, spoils the estimates of the others.
+        return self._open_axes(system) & agrees[self._open_axes(system)].all()
 
     def improved(self, estimate: Estimate) -> tuple[Self, float]:
         system = estimate.system
@@ -128,8 +129,10 @@ class Scales(Effect):
 
     def warnings(self, system: System, trend: xr.Dataset) -> Iterator[str]:
         if known := system.instrument:
-            for k in np.flatnonzero(self._open_axes(system) & ~self.expected):
-                scale, sigma = (float(trend[name][k]) for name in ("scale", "scale_sigma"))
+            scales, sigmas = trend["scale"].values, trend["scale_sigma"].values
+            agrees = agree(scales, sigmas, np.array(known.scale), np.array(known.scale_sigma), self.expected)
+            for k in np.flatnonzero(self._open_axes(system) & ~agrees):
+                scale, sigma = scales[k], sigmas[k]
                 yield (
                     f"The {AXES[k]} scale is {scale:.3g} ± {sigma:.1g}, where {known.name}'s is {known.scale[k]:g} ± "
                     f"{known.scale_sigma[k]:g}. The data have won. Check the readouts' units, signs and axes."

@@ -40,9 +40,18 @@ def test_a_jump_is_applied_to_the_second(settings):
     assert np.all(np.abs(np.diff(error).ravel()) < 0.1 * np.abs(JUMP["size"]))
 
 
-def test_a_jump_inside_a_gap_of_the_readouts_is_applied_with_wide_sigmas_around_it():
+def test_a_jump_inside_a_short_gap_is_applied_at_its_end():
     records = observed(jumps=[JUMP])
     gap = range(JUMP_S - 200, JUMP_S + 200)
+    raw, found = fitted(replace(records, accelerometer=records.accelerometer.drop_isel(time=gap)))
+    long_term = trend(found)
+    assert set(long_term["jump_earliest"].values) == {np.datetime64(JUMP["time"], "ns") + np.timedelta64(200, "s")}
+    assert_right(raw, long_term)
+
+
+def test_a_jump_inside_a_longer_gap_is_applied_with_wide_sigmas_around_it():
+    records = observed(jumps=[JUMP])
+    gap = range(JUMP_S - 500, JUMP_S + 500)
     raw, found = fitted(replace(records, accelerometer=records.accelerometer.drop_isel(time=gap)))
     long_term = trend(found)
     (earliest,), (latest,) = set(long_term["jump_earliest"].values), set(long_term["jump_latest"].values)
