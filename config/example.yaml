@@ -11,6 +11,7 @@ satellites:
     accelerometer: data/l1b                    # without it, the run ends at the standard
     spacecraft: grace                          # or grace-fo, or mass and panels: a reference for y and z
     # temperature: data/l1b                    # the instrument's own, as a further regressor
+    # readout_lag_s: 13                        # if a run says that the readouts' time stamps are late
     # mass: data/l1b                           # GRACE's MAS1B, in place of a constant mass
     # calibrate: model                         # calibrate the modelled forces in place of the readouts
     # published: tn-02                         # draw a published calibration beside ours

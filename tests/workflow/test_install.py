@@ -178,7 +178,6 @@ def test_real_readouts_of_grace_through_the_generic_profile(installed, shared, t
     settings = {
         "period": {"start": "2008-08-01", "end": "2008-08-01"},
         "satellites": {"grace-a": files | {"attitude": "nadir", "spacecraft": "grace"}},
-        "calibration": {"revolutions": 2},
     }
     scheduler = Scheduler(tmp_path)
     printed = installed("run", write_config(tmp_path, settings), "--profile", "generic", more=scheduler.environment)
@@ -193,4 +192,4 @@ def test_real_readouts_of_grace_through_the_generic_profile(installed, shared, t
     assert quiet.size > 700
     assert quiet.std() > 8e-9
     assert (modelled - quiet).std(skipna=False) < 3e-9
-    assert np.sqrt(np.mean((calibrated - readouts)[2].values ** 2)) < 3e-9
+    assert np.all(np.sqrt(np.mean((calibrated - readouts).values ** 2, axis=1)) < [10e-9, 10e-9, 3e-9])

@@ -136,11 +136,11 @@ def calibrated(
         apply_between_nodes(nanoseconds(time[rows]).copy(), own, warmer, *nodes, moved, wander, found)
         value[:, rows], sigma[:, rows] = found
         flag[rows] = np.maximum(flag[rows], Support.UNSUPPORTED * np.isnan(found[0]).all(axis=0))
-    if lag.matters and len(time):
-        sigma = np.hypot(sigma, _lag_sigma(time, value, lag), dtype=np.float32)
-
     if "readout_status" in wanted:
         flag[wanted["readout_status"].values != 0] = Support.BAD_READOUT
+    if lag.matters and (sound := flag < Support.BAD_READOUT).any():
+        sigma[:, sound] = np.hypot(sigma[:, sound], _lag_sigma(time[sound], value[:, sound], lag))
+
     variables = {
         "acceleration": vector_variable(value.T, "calibrated non-gravitational acceleration"),
         "acceleration_sigma": vector_variable(sigma.T, "standard deviation of the calibration"),

@@ -122,7 +122,7 @@ def _summary(export: Export) -> Iterator[str]:
         where = files[0] if len(files) == 1 else f"{len(files)} files to {export.folder}, from {files[0].name} on"
         yield f"{name}: wrote {where}"
     if export.left_out:
-        yield f"{name}: left out {counted(export.left_out, 'epoch')} without good readouts or an accepted window nearby"
+        yield f"{name}: left out {counted(export.left_out, 'epoch')} that the calibration flags as unfit for use"
     if (empty := np.array([day not in export.days_written for day in export.days])).any():
         yield f"{name}: nothing to export on {empty.sum()} of {len(empty)} days: {day_spans(export.days[0], empty)}"
     if export.stored.calibrates_model and export.form in ACCELERATION_FORMS:
