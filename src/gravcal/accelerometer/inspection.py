@@ -108,6 +108,6 @@ def inspection(
     first, last = ingested["time"].values[[0, -1]].astype("datetime64[D]")
     start, end = np.array(span or (first, last + DAY), "datetime64[ns]")
     inspector = _Inspector(readouts, ingested, surface)
-    events = [event for day in np.arange(start, end, DAY) for event in inspector.day(day)]
+    events = [event for day in start + DAY * np.arange((end - start) // DAY) for event in inspector.day(day)]
     attrs = {"title": "What the readouts show of the instrument", "frame": SATELLITE_FRAME, "time_scale": "GPS"}
     return xr.Dataset(event_variables(events), axis_labels(), attrs)
