@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.instrument.events import UNUSABLE, Kind, events_in, rows_of
-from gravcal.accelerometer.instrument.lag import Lag
+from gravcal.accelerometer.instrument.lag import Lags
 from gravcal.accelerometer.period_fitting.applying import apply_between_nodes
 from gravcal.accelerometer.period_fitting.calibration import JUST_BEFORE, Calibration, Factor
 from gravcal.accelerometer.sampling.averaging import temperature_before
@@ -50,10 +50,11 @@ def _support(time: Times, trend: xr.Dataset) -> np.ndarray:
         for first, stop in zip(np.searchsorted(time, start - margin), np.searchsorted(time, end + margin), strict=True):
             flag[first:stop] = value
     # Trends of format 2 do not say whose fault a wild window is.
-    for name, value in (("wild", Support.BETWEEN_WINDOWS), ("contradicted", Support.CONTRADICTED)):
-        if name in trend and (name == "contradicted" or "contradicted" not in trend):
-            for window in np.flatnonzero(trend[name].values):
-                flag[slice(*np.searchsorted(time, [trend[edge].values[window] for edge in ("start", "end")]))] = value
+    name, value = (
+        ("contradicted", Support.CONTRADICTED) if "contradicted" in trend else ("wild", Support.BETWEEN_WINDOWS)
+    )
+    for window in np.flatnonzero(trend.get(name, [])):
+        flag[slice(*np.searchsorted(time, [trend[edge].values[window] for edge in ("start", "end")]))] = value
     is_calibrated = np.isfinite(trend["scale"].values)
     for event in events_in(trend, *UNUSABLE, Kind.DEAD_AXIS):
         if event.kind != Kind.DEAD_AXIS or event.size[is_calibrated].any():
@@ -61,13 +62,14 @@ def _support(time: Times, trend: xr.Dataset) -> np.ndarray:
     return flag
 
 
-def _lag_sigma(time: Times, value: Floats, lag: Lag) -> Floats:
+def _lag_sigma(time: Times, value: Floats, lags: Lags) -> Floats:
     """How far each value may be from that which belongs to its time."""
-    seconds, sigma = seconds_since(time, time[0]), np.zeros(value.shape)
-    for lag_s in lag.seconds + max(lag.sigma_s, 1.0) * np.array([-1, 0, 1]):
-        later = np.array([np.interp(seconds + lag_s, seconds, own) for own in value])
-        sigma += np.nan_to_num(later - value) ** 2 / 3
-    return np.sqrt(sigma)
+    seconds, variance = seconds_since(time, time[0]), np.zeros(value.shape)
+    lag_s, sigma_s = lags.at(time)
+    for side in (-1, 0, 1):
+        later = seconds + lag_s + side * np.maximum(sigma_s, 1.0) * (lag_s != 0)
+        variance += np.nan_to_num([np.interp(later, seconds, own) - own for own in value]) ** 2 / 3
+    return np.sqrt(variance)
 
 
 def _nodes(calibration: Calibration, time: Times) -> tuple[Ints, Floats]:
@@ -117,8 +119,8 @@ def calibrated(
 
     With `span`, only its epochs are given. The readouts around them serve for the delayed temperature.
     """
-    lag = Lag(float(trend.get("readout_lag", 0.0)), float(trend.get("readout_lag_sigma", 0.0)))
-    beyond = duration(LAG_MARGIN_S * lag.matters)
+    lags = Lags.of(events_in(trend, Kind.LAG))
+    beyond = duration(LAG_MARGIN_S * lags.matter)
     wanted = between(readouts, span[0] - beyond, span[1] + beyond) if span else readouts
     time, raw = wanted["time"].values, wanted["acceleration"].values
     calibration, wander = Calibration.from_trend(_about(trend, time)), np.array(trend["bias_wander"].values)
@@ -138,8 +140,8 @@ def calibrated(
         flag[rows] = np.maximum(flag[rows], Support.UNSUPPORTED * np.isnan(found[0]).all(axis=0))
     if "readout_status" in wanted:
         flag[wanted["readout_status"].values != 0] = Support.BAD_READOUT
-    if lag.matters and (sound := flag < Support.BAD_READOUT).any():
-        sigma[:, sound] = np.hypot(sigma[:, sound], _lag_sigma(time[sound], value[:, sound], lag))
+    if lags.matter and (sound := flag < Support.BAD_READOUT).any():
+        sigma[:, sound] = np.hypot(sigma[:, sound], _lag_sigma(time[sound], value[:, sound], lags))
 
     variables = {
         "acceleration": vector_variable(value.T, "calibrated non-gravitational acceleration"),

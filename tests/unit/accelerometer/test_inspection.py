@@ -7,10 +7,10 @@ import pytest
 from support.flights import START, at, clean_inputs
 
 from gravcal.accelerometer.inspection import inspection
-from gravcal.accelerometer.instrument.events import UNUSABLE, Kind, events_in, inside
-from gravcal.accelerometer.instrument.lag import Lag, lag_warning
+from gravcal.accelerometer.instrument.events import UNUSABLE, Event, Kind, events_in, inside
+from gravcal.accelerometer.instrument.lag import Lag, Lags, lag_warning
 from gravcal.accelerometer.surface import surface
-from gravcal.earth.timescales import SECOND
+from gravcal.earth.timescales import DAY, SECOND
 from gravcal.store import load_result, write_result
 
 SECONDS = np.arange(86400)
@@ -127,3 +127,12 @@ def test_a_lag_is_told_with_its_likely_slip():
     assert "in UTC, and were read as GPS time" in lag_warning(Lag(-13.2, 0.3), START)
     assert "`readout_lag_s: 51.184`" in lag_warning(Lag(51.0, 0.3), START)
     assert "as if" not in lag_warning(Lag(7.0, 0.3), START)
+
+
+@pytest.mark.parametrize("late_days", [1, 4, 5, 9])
+def test_days_whose_clock_differs_from_the_rest_keep_their_own_lag(late_days):
+    midnights, true_s = START + DAY * np.arange(10), 13.0 * (np.arange(10) < late_days)
+    days = zip(midnights, true_s, strict=True)
+    lags = Lags.of([Event(Kind.LAG, day, day + DAY, seconds=lag_s, seconds_sigma=0.3) for day, lag_s in days])
+    assert lags.matter
+    np.testing.assert_allclose(lags.at(midnights + 600 * SECOND)[0], true_s, rtol=0, atol=0.5)

@@ -27,6 +27,8 @@ _FEWEST_SEGMENTS = 3
 # Neither the shadow nor the attitude's own clock is known better.
 _LEAST_SIGMA_S = 0.3
 _MATTERS_SIGMAS, _MATTERS_S = 4.0, 1.5
+# A day that differs from the rest by less is taken to be like them.
+_ODD_DAY_S = 5.0
 
 
 class Lag(NamedTuple):
@@ -86,6 +88,36 @@ def lag_of_period(days: Sequence[Event]) -> Lag | None:
         return None
     lag, of_a_day = _typical(np.array([day.seconds for day in days])), np.median([day.seconds_sigma for day in days])
     return Lag(lag.seconds, max(lag.sigma_s, float(of_a_day / np.sqrt(len(days)))))
+
+
+class Lags(NamedTuple):
+    """That of the period, and those of the days that differ from it, as files from another source may."""
+
+    usual: Lag
+    odd_days: dict[np.datetime64, Lag]
+
+    @classmethod
+    def of(cls, days: Sequence[Event]) -> "Lags":
+        usual = lag_of_period(days) or Lag(0.0, 0.0)
+        # Where the days fall into two camps, their mean does not matter, and is no yardstick either.
+        usual = usual if usual.matters else Lag(0.0, 0.0)
+        odd = (
+            day
+            for day in days
+            if abs(day.seconds - usual.seconds) > max(_MATTERS_SIGMAS * day.seconds_sigma, _ODD_DAY_S)
+        )
+        return cls(usual, {day.start: Lag(day.seconds, day.seconds_sigma) for day in odd})
+
+    @property
+    def matter(self) -> bool:
+        return any(lag.matters for lag in (self.usual, *self.odd_days.values()))
+
+    def at(self, time: Times) -> Floats:
+        """(2, epoch): the lag and its sigma, or 0 where it does not matter."""
+        found = np.tile(np.multiply(self.usual, self.usual.matters)[:, None], len(time))
+        for midnight, lag in self.odd_days.items():
+            found[:, slice(*np.searchsorted(time, [midnight, midnight + DAY]))] = np.multiply(lag, lag.matters)[:, None]
+        return found
 
 
 def lag_warning(lag: Lag, when: np.datetime64) -> str:

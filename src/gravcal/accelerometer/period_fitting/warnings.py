@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.instrument.events import Kind, events_in, merged
-from gravcal.accelerometer.instrument.lag import Lag, lag_warning
+from gravcal.accelerometer.instrument.lag import Lags, lag_warning
 from gravcal.accelerometer.period_fitting.calibration import Term
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.window_fitting.columns import REFERENCE_AXES
@@ -98,8 +98,16 @@ def _instrument_warnings(trend: xr.Dataset) -> Iterator[str]:
             if is_followed
             else "Only the joint method with `trend.bias: auto` follows that."
         )
-    if "readout_lag" in trend and (lag := Lag(float(trend["readout_lag"]), float(trend["readout_lag_sigma"]))).matters:
-        yield lag_warning(lag, trend["start"].values[0])
+    lags = Lags.of(events_in(trend, Kind.LAG))
+    if lags.usual.matters:
+        yield lag_warning(lags.usual, trend["start"].values[0])
+    if odd := [
+        f"{day.astype('datetime64[D]')} ({lag.seconds:.0f} s)" for day, lag in lags.odd_days.items() if lag.matters
+    ]:
+        yield (
+            f"The readouts' time stamps lag on some days by another time than on most: {_listed(odd)}. The sigmas hold "
+            "this. Check those files' time scale."
+        )
 
 
 def _without_model_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings) -> Iterator[str]:

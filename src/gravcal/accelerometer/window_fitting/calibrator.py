@@ -46,7 +46,6 @@ class Window:
 class Day(NamedTuple):
     arc: Arc
     noise: NoiseModel | None
-    steps: list[Step]
 
 
 def _is_faint(step: Event) -> bool:
@@ -125,7 +124,7 @@ class Calibrator:
                 fit = fit_day if is_modelled(self._readouts) else fit_instruments_day
                 screened, noise = fit(steady, self._settings.ar_order, judged, float(np.hypot(*shift_m)))
                 arc = replace(screened, readout=arc.readout)
-        return Day(arc.between(midnight, midnight + DAY), noise, list(map(_as_step, steps)))
+        return Day(arc.between(midnight, midnight + DAY), noise)
 
     def spans(self, midnight: np.datetime64) -> list[tuple[np.datetime64, np.datetime64]]:
         period_s = _period_s(self.day(midnight).arc)
@@ -152,11 +151,8 @@ class Calibrator:
         midnight = start.astype("datetime64[D]").astype("datetime64[ns]")
         days = [self.day(midnight)] + ([self.day(midnight + DAY)] if end > midnight + DAY else [])
         parts = [day.arc.between(start, end) for day in days]
-        arc, steps, step = (
-            parts[0] if len(parts) == 1 else parts[0].followed_by(parts[1]),
-            self._steps(start, end),
-            None,
-        )
+        arc = parts[0] if len(parts) == 1 else parts[0].followed_by(parts[1])
+        steps, step = self._steps(start, end), None
         if self._settings.method == "joint":
             step = _as_step(steps.pop(0)) if steps and not _is_faint(steps[0]) else None
             arc = self._less_changes(arc, steps, start + (end - start) // 2)
