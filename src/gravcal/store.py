@@ -94,7 +94,7 @@ def _packed(source: xr.Variable) -> xr.Variable:
 
 def _encoded(name: Any, source: xr.Variable) -> xr.Variable:
     result = source.copy(deep=False)
-    result.encoding = {}
+    result.encoding = {"zlib": True, "complevel": 1} if source.encoding.get("zlib") else {}
     if source.dtype.kind == "M":
         seconds = (source.data - _TIME_ORIGIN) / np.timedelta64(1, "s")
         attrs = {"long_name": str(name), **source.attrs, **_TIME_ATTRS}
@@ -150,15 +150,8 @@ def joined(parts: Sequence[xr.Dataset]) -> xr.Dataset:
     """The months of one stage as one Dataset."""
     if len(parts) == 1:
         return parts[0]
-    # Windows carry tables that have lengths of their own.
-    present = [name for name in ("window", "time", "event", "rough_window") if any(name in part.dims for part in parts)]
-    options: dict[str, Any] = {"data_vars": "minimal", "coords": "minimal", "compat": "override", "join": "exact"}
-    main, *tables = present
-    whole = xr.concat([part.drop_dims(tables, errors="ignore") for part in parts], main, **options)
-    for table in tables:
-        own = [part[[name for name in part if table in part[name].dims]] for part in parts if table in part.dims]
-        whole = whole.assign(xr.concat(own, table, **options))
-    return whole
+    dimension = next(name for name in ("window", "time", "event") if name in parts[0].dims)
+    return xr.concat(parts, dimension, data_vars="minimal", coords="minimal", compat="override", join="exact")
 
 
 def between(dataset: xr.Dataset, start: np.datetime64, end: np.datetime64) -> xr.Dataset:

@@ -109,7 +109,7 @@ def _window_variables(
 
 def _instrument_variables(windows: xr.Dataset) -> dict[str, xr.Variable]:
     """What `calibrated` and the report need of the inspection."""
-    variables = event_variables(events_in(windows, *(kind for kind in Kind if kind != Kind.POSSIBLE_STEP)))
+    variables = event_variables(events_in(windows))
     if lag := lag_of_period(events_in(windows, Kind.LAG)):
         variables["readout_lag"] = variable((), lag.seconds, "how late the readouts' time stamps still are", "s")
         variables["readout_lag_sigma"] = variable((), lag.sigma_s, "standard deviation of `readout_lag`", "s")

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.inspection import inspection
-from gravcal.accelerometer.instrument.events import event_variables, events_in, starting_in
+from gravcal.accelerometer.instrument.events import Kind, by_window, events_in, starting_in
 from gravcal.accelerometer.sampling.series import (
     ACCELERATION,
     SATELLITE_FRAME,
@@ -22,6 +22,7 @@ from gravcal.accelerometer.settings import CalibrationSettings, OrbitOffsets, Pr
 from gravcal.accelerometer.window_fitting.arc import Arc
 from gravcal.accelerometer.window_fitting.calibrator import Calibrator, Window, is_modelled
 from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES, NEEDED_FORCES
+from gravcal.accelerometer.window_fitting.fine_force import knots_a_part
 from gravcal.accelerometer.window_fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
 from gravcal.accelerometer.window_fitting.stored_evidence import with_evidence
 from gravcal.accelerometer.window_fitting.window_fit import (
@@ -258,10 +259,14 @@ def windows(
     for midnight in start + np.arange((end - start) // DAY) * DAY:
         days.append(_screening(calibrator.day(midnight).arc, Grid.of(ingested)))
         records += [_record(window, priors or {}, settings.orbit_offsets) for window in calibrator.windows_of(midnight)]
-    found = _window_dataset(records, settings).assign(event_variables(starting_in(events, start, end)))
+    found = _window_dataset(records, settings)
+    own = [event for event in starting_in(events, start, end) if event.kind != Kind.POSSIBLE_STEP]
+    found["events"] = by_window(own, np.maximum.accumulate(found["start"].values))
     if settings.method == "joint":
         evidence, steps = ([record[name] for record in records] for name in ("evidence", "step"))
-        found = with_evidence(found, evidence, steps, "temperature" in readouts, is_reference).assign_attrs(
+        found = with_evidence(
+            found, evidence, steps, "temperature" in readouts, is_reference, knots_a_part(settings.revolutions)
+        ).assign_attrs(
             orbit_offsets=settings.orbit_offsets.model_dump_json(),
             calibrates="model" if is_modelled(readouts) else "accelerometer",
             modelled_forces=" ".join(name for name in MODELLED_FORCES if surface is not None and name in surface),

@@ -1,8 +1,10 @@
 """What the inspection finds in the readouts, as a table that later results carry on."""
 
+import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -74,8 +76,26 @@ def event_variables(events: Iterable[Event]) -> dict[str, xr.Variable]:
     }
 
 
+def by_window(events: Sequence[Event], starts: Times) -> xr.Variable:
+    """Each window carries those that follow its start, as text. A table would keep xarray from joining the months."""
+    rows: list[list[Any]] = [[] for _ in starts]
+    for event in sorted(events, key=lambda event: event.start):
+        kind, start, end, size, sigma, *numbers = astuple(event)
+        row = [int(kind), str(start), str(end), size.tolist(), sigma.tolist(), *map(float, numbers)]
+        rows[max(int(np.searchsorted(starts, event.start, side="right")) - 1, 0)].append(row)
+    return variable("window", np.array(list(map(json.dumps, rows)), object), "the inspection's events, as JSON")
+
+
+def _of_row(kind: int, start: str, end: str, size: list[float], sigma: list[float], *numbers: float) -> Event:
+    times = np.array([start, end], "datetime64[ns]")
+    return Event(Kind(kind), times[0], times[1], np.array(size), np.array(sigma), *numbers)
+
+
 def events_in(dataset: xr.Dataset, *kinds: Kind) -> list[Event]:
     """Those of these kinds, or else all. Results of the formats 1 and 2 have none."""
+    if "events" in dataset:
+        rows = (row for text in dataset["events"].values for row in json.loads(text))
+        return [_of_row(*row) for row in rows if row[0] in (kinds or list(Kind))]
     if "event_kind" not in dataset:
         return []
     wanted = np.isin(dataset["event_kind"].values, kinds or list(Kind))

@@ -13,7 +13,17 @@ from gravcal.accelerometer.window_fitting.window_fit import Evidence
 from gravcal.earth.timescales import SECOND
 from gravcal.store import variable
 
-BULKY = ("ar_coefficients", "equations", "equation_misfit", "slow_parts", "reference_regressors", "reference_forces")
+BULKY = (
+    "ar_coefficients",
+    "equations",
+    "equation_misfit",
+    "slow_parts",
+    "reference_regressors",
+    "reference_forces",
+    "fine_force",
+    "fine_gain",
+    "fine_variance",
+)
 """The long-term fit reads these a piece at a time or not at all, so they may be lazy."""
 
 
@@ -27,6 +37,7 @@ def with_evidence(
     steps: Sequence[Step | None],
     with_temperature: bool,
     with_reference: bool,
+    knots: int = 20,
 ) -> xr.Dataset:
     names = columns.column_names(with_temperature)
     count, regressors = len(names), (len(names) - len(columns.OFFSETS)) // 3
@@ -53,19 +64,23 @@ def with_evidence(
         "step_sigma": variable(("axis", "window"), _stacked(steps, "sigma", 3), "its standard deviation", ACCELERATION),
         "step_score": variable("window", _stacked(steps, "score"), "its size over the day's ordinary roughness", "1"),
     }
-    if rough := {k: part.fine for k, part in enumerate(evidence) if part and part.fine}:
-        force, gain, variance = (np.stack(own, axis=-1) for own in zip(*rough.values(), strict=True))
-        along = ("fine_knot", "rough_window")
-        variables |= {
-            "fine_centre": variable("rough_window", windows["window"].values[list(rough)], "centre of a rough window"),
-            "fine_force": variable(along, force, "its x bias less straight lines, under `parameters`", ACCELERATION),
-            "fine_gain": variable(
-                ("fine_knot", "unknown", "rough_window"),
-                gain.astype(np.float32),
-                "what each unknown takes of it, in SI",
-            ),
-            "fine_variance": variable(along, variance, "its variance, given all the unknowns", "m2 s-4"),
-        }
+    fine, along, size = (
+        [part.fine if part else None for part in evidence],
+        ("fine_knot", "window"),
+        columns.PARTS * knots + 1,
+    )
+    of_rough_windows = {
+        "fine_force": variable(along, _stacked(fine, "force", size), "a rough x bias under `parameters`", ACCELERATION),
+        "fine_gain": variable(
+            ("fine_knot", "unknown", "window"),
+            _stacked(fine, "gain", size, count).astype(np.float32),
+            "what each unknown takes of `fine_force`, in SI",
+        ),
+        "fine_variance": variable(along, _stacked(fine, "variance", size), "its variance given the unknowns", "m2 s-4"),
+    }
+    for name, own in of_rough_windows.items():
+        # Mostly they are all NaN.
+        variables[name], own.encoding = own, {"zlib": True}
     coords = {"unknown_name": variable("unknown", names, "name of the unknown")}
     if with_reference:
         references = [part.reference if part else None for part in evidence]

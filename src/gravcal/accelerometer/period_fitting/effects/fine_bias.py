@@ -21,23 +21,12 @@ from gravcal.accelerometer.period_fitting.timeline import NANO, Timeline
 from gravcal.accelerometer.period_fitting.unknowns import ONE
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.accelerometer.window_fitting.fine_force import between_knots
-from gravcal.arrays import Floats, Ints, Times
+from gravcal.arrays import Bools, Floats, Ints, Times
 
 
-def _rough_windows(system: System) -> Ints:
-    """For each link, the index among the stored rough windows, or -1."""
-    timeline = system.timeline
-    centres, rough = timeline.windows["window"].values[timeline.window], timeline.windows["fine_centre"].values
-    index = np.searchsorted(rough, centres).clip(max=len(rough) - 1)
-    return np.where(timeline.observed & (rough[index] == centres), index, -1)
-
-
-def _stored(system: System, name: str, index: Ints) -> Floats:
-    """With the link first; 0 where it has no rough window."""
-    stored = system.timeline.windows.variables[name]
-    values = np.zeros((len(index), *stored.shape[:-1]))
-    values[index >= 0] = np.moveaxis(stored[..., index[index >= 0]].values, -1, 0)
-    return values
+def _is_solved(timeline: Timeline) -> Bools:
+    """The links whose windows have a fine force."""
+    return timeline.of_windows("roughness") > 0
 
 
 def _fractions(timeline: Timeline, link: Ints, time: Times) -> Floats:
@@ -48,7 +37,7 @@ def _fractions(timeline: Timeline, link: Ints, time: Times) -> Floats:
 class FineBias(Effect):
     @classmethod
     def first(cls, system: System) -> Self | None:
-        return cls() if system.timeline.windows.sizes.get("rough_window") else None
+        return cls() if system.timeline.roughness.any() else None
 
     def node_times(self, system: System, piece: slice) -> Times | None:
         timeline, steps = system.timeline, system.timeline.windows.sizes["fine_knot"] - 1
@@ -59,18 +48,18 @@ class FineBias(Effect):
         return np.where(is_rough, times, np.datetime64("NaT", "ns")) if is_rough.any() else None
 
     def add_bias(self, estimate: Estimate, piece: slice, time: Times, rows: Floats) -> None:
-        system, timeline, index = estimate.system, estimate.system.timeline, estimate.system.once(_rough_windows)[piece]
-        if np.any(index >= 0):
-            gain = timeline.without_jitter(_stored(system, "fine_gain", index), piece) * timeline.unknown_units
+        system, timeline = estimate.system, estimate.system.timeline
+        if _is_solved(timeline)[piece].any():
+            gain = timeline.without_jitter(timeline.of_windows("fine_gain", piece), piece) * timeline.unknown_units
             knots = -gain @ system.window_rows(piece)
-            knots[..., ONE] += _stored(system, "fine_force", index)
+            knots[..., ONE] += timeline.of_windows("fine_force", piece)
             fractions = _fractions(timeline, np.arange(piece.start, piece.stop)[:, None], time)
             inside = (time >= timeline.start[0]) & (time <= timeline.end[-1])
             rows[:, :, 0] += NANO * (inside[..., None] * between_knots(fractions, knots.shape[1])) @ knots
 
     def completed(self, solution: Solution, course: Course) -> Course:
-        system, timeline, nodes = solution.system, solution.system.timeline, solution.nodes
-        index, steps = system.once(_rough_windows), timeline.windows.sizes["fine_knot"] - 1
+        timeline, nodes = solution.system.timeline, solution.nodes
+        steps = timeline.windows.sizes["fine_knot"] - 1
         fractions = _fractions(timeline, nodes.link, nodes.time)
         # Of a walk over the link; and of its bridges, over a part or over a step from knot to knot.
         whole = ((timeline.roughness / NANO) ** 2 * timeline.days)[nodes.link]
@@ -79,10 +68,8 @@ class FineBias(Effect):
             whole * in_part * (1 - in_part) / columns.PARTS + timeline.between_windows("flutter")[nodes.link] ** 2
         )
         inside = (nodes.time >= timeline.start[0]) & (nodes.time <= timeline.end[-1])
-        seen = np.flatnonzero((index[nodes.link] >= 0) & inside)
-        at_knots = _stored(system, "fine_variance", index)[
-            nodes.link[seen], np.rint(steps * fractions[seen]).astype(int)
-        ]
+        seen = np.flatnonzero(_is_solved(timeline)[nodes.link] & inside)
+        at_knots = timeline.of_windows("fine_variance")[nodes.link[seen], np.rint(steps * fractions[seen]).astype(int)]
         variance[seen] = at_knots + whole[seen] / steps / 6
         course.covariance[0, Factor.ONE, Factor.ONE] += variance
         return course

@@ -27,4 +27,4 @@ def test_the_orbit_corrects_a_rough_day_within_its_sigmas_and_leaves_the_others(
 
 def test_a_sound_instrument_has_no_fine_force():
     assert not clean()[1]["roughness"].any()
-    assert "fine_gain" not in clean()[1]
+    assert clean()[1]["fine_gain"].isnull().all()
