@@ -217,7 +217,7 @@ def other_trends(days: int) -> dict[str, dict[str, Any]]:
     }
 
 
-def compare_runs(versions: list[Version], folder: Path, days: int, reruns: int) -> list[str]:
+def compare_runs(versions: list[Version], folder: Path, days: int, reruns: int, with_swap: bool) -> list[str]:
     full, ours = {}, versions[-1]
     for version in versions:
         print(f"\n{days} days, from nothing")
@@ -231,10 +231,13 @@ def compare_runs(versions: list[Version], folder: Path, days: int, reruns: int) 
     print_trends(folder / ours.name, days)
     print_false_alarms(folder / ours.name)
     rows = [row(f"{days} days, from nothing to the report", full.values())]
+    trend: dict[str, Any] = {}
     # In turns, so that all meet the machine at the same speed.
     for name, trend in list(other_trends(days).items())[:reruns]:
         print(f"A trend with {name}")
         rows.append(row(f"{days} days, a trend with {name}", [each.rerun(folder, days, trend=trend) for each in full]))
+    if not with_swap:
+        return rows
     print("Another gravity model, and back again")
     other = {"model": "other", "models": {"other": {"max_degree": 179}}}
     swap = [each.rerun(folder, days, trend=trend, gravity=other) for each in versions]
@@ -248,7 +251,8 @@ def main() -> None:
     parser.add_argument("--days", type=int, default=609)
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--peer", help="a commit of this repository")
-    parser.add_argument("--reruns", type=int, choices=(1, 2, 3), default=3, help="how many other trends to time")
+    parser.add_argument("--reruns", type=int, choices=range(4), default=3, help="how many other trends to time")
+    parser.add_argument("--no-swap", action="store_true", help="do not time another gravity model")
     parser.add_argument("--only", nargs="+", choices=("archive", "month", "demo"), default=("archive", "month", "demo"))
     parser.add_argument("--simulate-only", action="store_true")
     options = parser.parse_args()
@@ -265,9 +269,11 @@ def main() -> None:
         for version in versions:
             version.run_anew(first_days(folder, 1), 1)
     if "month" in options.only:
-        rows += compare_runs(versions, first_days(folder, MONTH_DAYS), min(days, MONTH_DAYS), options.reruns)
+        rows += compare_runs(
+            versions, first_days(folder, MONTH_DAYS), min(days, MONTH_DAYS), options.reruns, not options.no_swap
+        )
     if "archive" in options.only:
-        rows += compare_runs(versions, folder, days, options.reruns)
+        rows += compare_runs(versions, folder, days, options.reruns, not options.no_swap)
     if "demo" in options.only:
         print("\nThe demo")
         rows.append(row("`gravcal demo`, compiling included", [version.demo() for version in versions]))

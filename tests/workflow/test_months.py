@@ -78,7 +78,9 @@ def test_temperature_jumps_and_the_model_reach_across_the_end_of_a_month(tmp_pat
     orbit, attitude, *instrument = (read_series(sorted(tmp_path.glob(f"{kind}/*")), kind) for kind in kinds)
     ingested, raw = ingest(orbit, attitude), readouts(*instrument)
     etalon = standard(ingested, derivative(ingested), static(ingested), background(ingested))
-    unbroken = calibrated(raw, trend(windows(ingested, etalon, raw, surface=surface(ingested)).windows))
+    unbroken = calibrated(
+        raw, trend(windows(ingested, etalon, raw, surface=surface(ingested)).windows, mission="GRACE-A")
+    )
     by_month = stored(tmp_path, "eigen-6s/joint/calibrated")
     for name in ("acceleration", "acceleration_sigma"):
         np.testing.assert_allclose(by_month[name], unbroken[name], rtol=0, atol=1e-13)

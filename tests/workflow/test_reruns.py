@@ -121,14 +121,14 @@ def test_a_changed_orbit_with_an_older_time_reruns_all_but_the_readouts(project)
     (orbit,) = project.folder.glob("data/orbit/*")
     line = next(line for line in orbit.read_bytes().splitlines()[500:] if line.startswith(b"P"))
     rewrite_with_its_old_time(orbit, line, line[:17] + (b"1" if line[17:18] != b"1" else b"2") + line[18:])
-    assert stages(project.rerun()) == {"ingest", "derivative", "background", "static", *FROM_STANDARD}
+    assert stages(project.rerun()) == {"ingest", "derivative", "background", "static", "inspection", *FROM_STANDARD}
     assert f"input changed: {orbit.name}" in project.printed
 
 
 def test_changed_readouts_rerun_no_forces(project):
     (readouts,) = project.folder.glob("data/accelerometer/*")
     readouts.write_bytes(readouts.read_bytes()[:-1] + b"\x01")
-    assert stages(project.rerun()) == {"readouts", *FROM_WINDOWS}
+    assert stages(project.rerun()) == {"readouts", "inspection", *FROM_WINDOWS}
 
 
 def test_changed_code_reruns_the_stages_that_import_it(project, tmp_path):

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.instrument.events import Kind, event_variables, events_in
+from gravcal.accelerometer.instrument.events import Event, Kind, event_variables, events_in
 from gravcal.accelerometer.instrument.known import instrument_of
 from gravcal.accelerometer.instrument.lag import lag_of_period
 from gravcal.accelerometer.instrument.restarts import find_restarts
@@ -107,9 +107,20 @@ def _window_variables(
     }
 
 
-def _instrument_variables(windows: xr.Dataset) -> dict[str, xr.Variable]:
-    """What `calibrated` and the report need of the inspection."""
-    variables = event_variables(events_in(windows))
+def _favouring_restarts(windows: xr.Dataset, restarts: Times) -> Floats:
+    """The confidence bands. The first window after a restart gets a far narrower one, as no other sees those hours."""
+    band, accepted = windows["confidence_band"].values.copy(), np.flatnonzero(windows["status"].values == 0)
+    band[:, accepted[np.searchsorted(windows["start"].values[accepted], restarts)]] /= 100
+    return band
+
+
+def _instrument_variables(windows: xr.Dataset, selected: Bools) -> dict[str, xr.Variable]:
+    """What `calibrated` and the report need of the inspection. A relaxation is flagged until a window follows it."""
+    events, start, end = events_in(windows), *(windows[name].values[selected] for name in ("start", "end"))
+    for relaxation in events_in(windows, Kind.RELAXATION):
+        if (seen := min([relaxation.end, *start[end > relaxation.start][:1]])) > relaxation.start:
+            events.append(Event(Kind.SETTLING, relaxation.start, seen, np.ones(3)))
+    variables = event_variables(events)
     if lag := lag_of_period(events_in(windows, Kind.LAG)):
         variables["readout_lag"] = variable((), lag.seconds, "how late the readouts' time stamps still are", "s")
         variables["readout_lag_sigma"] = variable((), lag.sigma_s, "standard deviation of `readout_lag`", "s")
@@ -158,7 +169,7 @@ def trend(
     restarts = find_restarts(windows, breaks) if smooths and settings.bias == "auto" else breaks[:0]
     breaks = np.union1d(breaks, restarts)
     start, end = windows["start"].values, windows["end"].values
-    selected = select_windows(start, end, windows["confidence_band"].values, breaks)
+    selected = select_windows(start, end, _favouring_restarts(windows, restarts), breaks)
     if not selected.any():
         raise _nothing_selected(windows)
     chosen = windows[["start", "end", "parameters", "covariance", "mean_readout", "mean_temperature"]].isel(
@@ -203,7 +214,7 @@ def trend(
         **_window_variables(windows, selected, result.calibration, reference_k),
         "bias_wander": variable("axis", result.wander, "rms of the changes that the bias model misses", ACCELERATION),
         "sigma_reliable": windows["sigma_reliable"].variable,
-        **_instrument_variables(windows),
+        **_instrument_variables(windows, selected),
         **variables,
     }
     if with_temperature:
