@@ -113,5 +113,5 @@ def test_the_workflow_ranks_gravity_models(day, shared, tmp_path):
     page = (tmp_path / "results" / "report" / "index.html").read_text("utf-8")
     assert "egm96" in page
     assert "TN-02" in page
-    in_memory = trend(calibration(day, "steady", "joint")[0], mission="GRACE-A")
+    in_memory = trend(calibration(day, "steady", "joint")[0].windows, mission="GRACE-A")
     np.testing.assert_allclose(load_result(folder / "trend.nc")["scale"], in_memory["scale"], rtol=1e-6, atol=0)

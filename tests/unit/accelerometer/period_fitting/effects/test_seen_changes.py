@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.three_days import START, assert_right, fitted, observed, warnings_of
 
-from gravcal.accelerometer.calibrated import calibrated
+from gravcal.accelerometer.calibrated import Support, calibrated
 from gravcal.accelerometer.trend import trend
 from gravcal.earth.timescales import SECOND
 
@@ -29,4 +29,7 @@ def test_a_relaxation_is_followed():
     long_term = trend(found)
     assert "The bias relaxes from 2003-11-26T02:00 on" in warnings_of(long_term)
     assert_right(raw, long_term, most=(3, 4, 4))
-    assert np.mean(calibrated(raw, long_term)["flag"] <= 1) > 0.99
+    # These windows do not overlap, and the first after the restart begins at 04:48.
+    flag = calibrated(raw, long_term)["flag"]
+    unseen = (flag["time"] >= np.datetime64(outage["end"])) & (flag["time"] < np.datetime64("2003-11-26T04:48"))
+    np.testing.assert_array_equal(flag, Support.SETTLING * unseen + flag * (~unseen & (flag == 1)))
