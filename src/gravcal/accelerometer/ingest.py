@@ -18,7 +18,7 @@ from gravcal.accelerometer.sampling.series import (
     vectors,
 )
 from gravcal.accelerometer.settings import IngestSettings
-from gravcal.arrays import Floats, Times
+from gravcal.arrays import Bools, Floats, Times
 from gravcal.earth.rotation import gcrf_to_itrf, rotate_back
 from gravcal.earth.timescales import SECOND, duration
 from gravcal.store import flag_variable, variable
@@ -57,6 +57,25 @@ def _covariance_on_grid(source: xr.Dataset, epochs: Times, reach_s: float) -> Fl
     result = np.full((len(epochs), 6), np.nan)
     result[near] = matrices[:, _ROWS, _COLUMNS]
     return result
+
+
+def _manoeuvres_on_grid(orbit: xr.Dataset, epochs: Times, interval_s: float, step_s: float) -> Bools:
+    """The epochs that enclose the time from each flagged record back to the one before it."""
+    marked = np.zeros(len(epochs), bool)
+    if "manoeuvre" not in orbit:
+        return marked
+    time = orbit["time"].values
+    # A file says nothing of the gap before its first record.
+    opens_file = np.arange(len(time)) == 0
+    if "new_file" in orbit:
+        opens_file |= orbit["new_file"].values.astype(bool)
+    before = np.where(opens_file, time - duration(interval_s), np.roll(time, 1))
+    # Records within a millisecond of an epoch count as on it.
+    reach = duration(step_s - 1e-3)
+    for record in np.flatnonzero(orbit["manoeuvre"].values):
+        first, stop = np.searchsorted(epochs, [before[record] - reach, time[record] + reach])
+        marked[first:stop] = True
+    return marked
 
 
 def ingest(
@@ -103,6 +122,10 @@ def ingest(
         new_file[0] = False
     variables["new_file"] = flag_variable(
         "time", new_file[:-1], "whether another orbit file begins", {0: "no", 1: "yes"}
+    )
+    manoeuvre = _manoeuvres_on_grid(orbit, epochs, interval_s, grid.step_s)
+    variables["manoeuvre"] = flag_variable(
+        "time", manoeuvre, "whether the orbit file flags a manoeuvre", {0: "no", 1: "yes"}
     )
     if covariance is not None:
         elements = _covariance_on_grid(covariance, epochs, interval_s / 2)

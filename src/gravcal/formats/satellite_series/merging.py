@@ -150,6 +150,7 @@ def _joined(parts: list[Series]) -> Series:
         for name in names
     }
     flags = [np.zeros(len(part), np.uint8) if part.quality_flag is None else part.quality_flag for part in parts]
+    manoeuvres = [np.zeros(len(part), bool) if part.manoeuvre is None else part.manoeuvre for part in parts]
     return replace(
         first,
         source_format=", ".join(distinct(part.source_format for part in parts)),
@@ -158,6 +159,7 @@ def _joined(parts: list[Series]) -> Series:
         valid=np.concatenate([part.valid for part in parts]),
         satellite=", ".join(distinct(part.satellite for part in parts)),
         quality_flag=np.concatenate(flags) if any(part.quality_flag is not None for part in parts) else None,
+        manoeuvre=np.concatenate(manoeuvres),
         release=", ".join(distinct(part.release for part in parts)),
         orbit_type=first.orbit_type if all(part.orbit_type == first.orbit_type for part in parts) else "",
         notes=tuple(distinct(f"{part.name}: {note}" for part in parts for note in part.notes)),

@@ -155,4 +155,6 @@ def _strictly_increasing(series: Series) -> Series:
         )
     kept = series.take(~repeated)
     kept = kept.noting(f"{repeated.sum()} repeated epochs were dropped; {conflict.sum()} disagreed and are not used")
+    if series.manoeuvre is not None:
+        kept = replace(kept, manoeuvre=np.isin(kept.time, series.time[series.manoeuvre]))
     return replace(kept, valid=kept.valid & ~np.isin(kept.time, series.time[conflict]))

@@ -87,6 +87,8 @@ class Series:
     """In a merged series, the epochs at which the records go on from another file."""
     measured: bool = True
     """False for modelled or calibrated values, which serve only where no measurement is given at all."""
+    manoeuvre: Bools | None = None
+    """Whether the file says that a manoeuvre took place at each record, or since the one before it."""
 
     def __len__(self) -> int:
         return len(self.time)
@@ -98,6 +100,7 @@ class Series:
             values={name: values[:, records] for name, values in self.values.items()},
             valid=self.valid[records],
             quality_flag=None if self.quality_flag is None else self.quality_flag[records],
+            manoeuvre=None if self.manoeuvre is None else self.manoeuvre[records],
             lines=None if self.lines is None else self.lines[records],
         )
 
@@ -143,6 +146,13 @@ def count_notes(stated: int | None, found: int, what: str = "records") -> tuple[
     return () if stated in (None, found) else (f"the header states {stated} {what}, but the file holds {found}",)
 
 
+def flag_notes(time: Times, flagged: Bools, what: str) -> tuple[str, ...]:
+    if not (count := int(flagged.sum())):
+        return ()
+    first, last = time[flagged][[0, -1]].astype("datetime64[s]")
+    return (f"it flags {what}: {f'{count:,} epochs from {first} to' if count > 1 else 'the epoch'} {last} GPS",)
+
+
 def empty_series(kind: Kind) -> Series:
     name = MAIN_VARIABLE[kind]
     frame = {"attitude": "GCRF", "accelerometer": "satellite"}.get(kind, "")
@@ -167,6 +177,8 @@ def to_dataset(series: Series, kind: Kind) -> xr.Dataset:
     variables["valid"] = variable("time", series.valid, "whether the record is usable")
     if series.quality_flag is not None:
         variables["quality_flag"] = variable("time", series.quality_flag, "quality flag as in the file")
+    if kind == "orbit" and series.manoeuvre is not None and series.manoeuvre.any():
+        variables["manoeuvre"] = variable("time", series.manoeuvre, "whether one took place since the record before")
     if kind == "orbit" and series.file_starts:
         new_file = np.isin(series.time, np.array(series.file_starts))
         variables["new_file"] = variable("time", new_file, "whether the record before it is from another file")

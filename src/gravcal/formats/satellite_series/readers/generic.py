@@ -89,6 +89,7 @@ def stated_series(
     values: dict[str, Floats],
     valid: Bools,
     lines: Ints | None = None,
+    manoeuvre: Bools | None = None,
 ) -> Series:
     """A series in any order of rows, in which a record with a missing value is not valid."""
     frame, notes = _frame(kind, stated.get("frame", ""), name, how_to_state)
@@ -112,4 +113,5 @@ def stated_series(
         orbit_type=orbit_type,
         notes=notes,
         lines=lines,
+        manoeuvre=manoeuvre,
     ).in_time_order()

@@ -72,7 +72,9 @@ def _series(file: Any, name: str, kind: Kind) -> Series:
             rows = _rows(file, variable, VARIABLES[variable][1], name)
             values[variable] = to_si(rows, variable, unit, name, f"the variable '{variable}'")
     valid = _rows(file, "valid", 1, name)[0] == 1 if "valid" in file.variables else np.ones(len(time), bool)
-    return stated_series(name, "NetCDF", kind, stated, _HOW_TO_STATE, time, values, valid)
+    flagged = kind == "orbit" and "manoeuvre" in file.variables
+    manoeuvre = _rows(file, "manoeuvre", 1, name)[0] == 1 if flagged else None
+    return stated_series(name, "NetCDF", kind, stated, _HOW_TO_STATE, time, values, valid, manoeuvre=manoeuvre)
 
 
 def _rows(file: Any, variable: str, length: int, name: str) -> Floats:

@@ -12,7 +12,7 @@ from gravcal.formats.files.source import DOWNLOAD_AGAIN
 from gravcal.formats.satellite_series.frames import frame_of
 from gravcal.formats.satellite_series.missions import canonical_satellite
 from gravcal.formats.satellite_series.plausibility import is_orbital_speed
-from gravcal.formats.satellite_series.series import Identity, Kind, Series, count_notes, origin_notes
+from gravcal.formats.satellite_series.series import Identity, Kind, Series, count_notes, flag_notes, origin_notes
 
 _BAD_VALUE_M = 999_999e3
 _ORBIT_TYPES = {"KIN": "kinematic", "DYN": "dynamic"}
@@ -37,7 +37,9 @@ def read(data: bytes, name: str, kind: Kind) -> list[Series]:
     header = data[: end if first_epoch < 0 else first_epoch].decode("latin-1").split("\n")
     frame, notes = frame_of(header[0][46:51].strip(), name, 1)
 
-    lines = FixedLines.of(data[:end], name, 86 if b"\nEPx" in data else 62 if b"\nEP" in data else 46)
+    # Most files leave the last columns empty, and are read faster without them.
+    wide = data.find(b"M", first_epoch) > 0 or data.count(b"P", first_epoch) > data.count(b"\nP")
+    lines = FixedLines.of(data[:end], name, 86 if wide else 46)
     in_body = lines.numbers > len(header)
     lines.require(in_body | ~lines.start_with(b"P", b"V"), "a position comes before the first epoch")
     is_epoch, is_position = lines.start_with(b"*"), lines.start_with(b"P")
@@ -57,6 +59,7 @@ def read(data: bytes, name: str, kind: Kind) -> list[Series]:
     largest = np.abs(position).max(axis=0)
     valid = (largest > 0) & (largest < _BAD_VALUE_M)
     position[:, ~valid] = np.nan
+    manoeuvre, predicted = _flags(records)
     values = {"position": position}
     for variable, prefix, parse in (("velocity", b"V", _velocities), ("covariance", b"EP", _covariances)):
         if (chosen := lines.start_with(prefix) & in_body).any():
@@ -67,6 +70,8 @@ def read(data: bytes, name: str, kind: Kind) -> list[Series]:
         chosen = identifiers == identifier
         own = {variable: array.compress(chosen, axis=1) for variable, array in values.items()}
         own_notes = notes + _drop_unusable_extras(own, valid[chosen])
+        own_notes += flag_notes(time, manoeuvre & chosen, "a manoeuvre")
+        own_notes += flag_notes(time, predicted & chosen, "predicted positions, which are not used")
         orbit_type = "kinematic" if header[0][1] == "k" else _ORBIT_TYPES.get(header[0][52:55].upper(), "")
         found.append(
             Series(
@@ -74,13 +79,14 @@ def read(data: bytes, name: str, kind: Kind) -> list[Series]:
                 "SP3",
                 time[chosen],
                 own,
-                valid[chosen],
+                (valid & ~predicted)[chosen],
                 frame,
                 canonical_satellite(identifier.decode("latin-1")),
                 release=f"v{version[1]}" if (version := _ESA_VERSION.search(name)) else "",
                 orbit_type=orbit_type,
                 notes=own_notes,
                 lines=records.numbers[chosen],
+                manoeuvre=manoeuvre[chosen],
             )
         )
     return found
@@ -124,6 +130,14 @@ def _epochs(lines: FixedLines, scale: str) -> Times:
 def _vectors(lines: FixedLines, power_of_ten: int) -> Floats:
     """Fields are sliced, not split: with seven decimals they run together."""
     return np.array([lines.floats(start, start + 14, power_of_ten) for start in (4, 18, 32)])
+
+
+def _flags(records: FixedLines) -> tuple[Bools, Bools]:
+    """A manoeuvre is M in column 79, and a predicted position P in column 80. A P in column 76 is the clock's."""
+    is_m, is_p = (records.characters[46:] == ord(letter) for letter in "MP")
+    stray = ~np.isin(np.arange(47, 47 + len(is_p)), (76, 80))
+    records.require(~is_p[stray].any(axis=0), "a flag P is neither in column 76 (clock) nor in column 80 (orbit)")
+    return is_m.any(axis=0), is_p[79 - 46 :].any(axis=0)
 
 
 def _velocities(lines: FixedLines) -> Floats:
