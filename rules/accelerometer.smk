@@ -210,7 +210,7 @@ rule calibrated:
 rule density:
     """The air's density, from the calibrated readouts or from the orbit alone."""
     input:
-        inputs_of("density", reads=["ingest", "surface", "calibrated", "windows"]),
+        inputs_of("density", reads=["ingest", "surface", "calibrated", "windows", "standard"]),
     output:
         outputs_of("density"),
     log:

@@ -3,14 +3,20 @@ from gravcal.forces.surface.settings import SurfaceSettings
 from gravcal.pipeline.running.job import Job, run
 from gravcal.store import joined
 
-_OF_WINDOWS = ["start", "end", "status", "mean_acceleration", "mean_readout", "covariance"]
+_OF_WINDOWS = ["start", "end", "status", "mean_acceleration", "mean_readout", "covariance", "manoeuvres"]
+_OF_WINDOWS += ["ar_coefficients", "innovation_sigma", "force_error_density", "reduced_dynamic"]
 
 
 def main(job: Job) -> None:
-    measured = job.optional("calibrated")
+    measured, beside = job.optional("calibrated"), []
     if measured is None:
         measured = joined([month[_OF_WINDOWS].load() for month in job.open("windows")])
-    job.write(density(job.read("ingest"), job.read("surface"), measured, job.settings(SurfaceSettings), job.span()))
+        beside = [
+            job.read("standard", "misclosure", "join"),
+            job.read("windows", "epoch_status", "jump", output="screening"),
+        ]
+    settings = job.settings(SurfaceSettings)
+    job.write(density(job.read("ingest"), job.read("surface"), measured, settings, job.span(), *beside))
 
 
 run(main)

@@ -1,4 +1,4 @@
-from gravcal.accelerometer.settings import CalibrationSettings, Priors
+from gravcal.accelerometer.settings import CalibrationSettings, Manoeuvres, Priors
 from gravcal.accelerometer.windows import windows
 from gravcal.pipeline.running.job import Job, run
 
@@ -6,7 +6,8 @@ from gravcal.pipeline.running.job import Job, run
 def main(job: Job) -> None:
     inputs = job.read("ingest"), job.read("standard"), job.read("readouts")
     settings = job.settings(CalibrationSettings), job.settings(Priors, "prior")
-    job.write(*windows(*inputs, *settings, job.span(), job.optional("surface"), job.optional("inspection")))
+    beside = job.optional("surface"), job.optional("inspection"), job.settings(Manoeuvres, "manoeuvres")
+    job.write(*windows(*inputs, *settings, job.span(), *beside))
 
 
 run(main)

@@ -94,6 +94,10 @@ def plain_smoother(model, epochs, combination):
         T, F = model.transition(t), model.frame[t]
         out["innovation_squares"] += squares(np.eye(model.states)[:, 6:9])
         out["force_squares"] += h * squares(model.push(t) @ F)
+        if model.linked[t]:
+            u, V = score(model.push(t).T @ R, model.push(t).T @ N @ model.push(t))
+            size = np.linalg.lstsq(V, u)[0]
+            out["kick_chi_square"][t], out["kick_size"][t] = u @ size, np.linalg.norm(size)
         smoothed = A + P @ T.T @ R
         by_transition = R @ combination @ combination.T @ smoothed.T - N @ T @ P
         out["ar_score"] += [by_transition[6 + axis, 6 + axis :: 3] for axis in range(3)]

@@ -7,6 +7,7 @@ import xarray as xr
 
 from gravcal.accelerometer.instrument.events import UNUSABLE, Kind, events_in, rows_of
 from gravcal.accelerometer.instrument.lag import Lags
+from gravcal.accelerometer.manoeuvres.listed import during, manoeuvres_in
 from gravcal.accelerometer.period_fitting.applying import apply_between_nodes
 from gravcal.accelerometer.period_fitting.calibration import JUST_BEFORE, Calibration, Factor
 from gravcal.accelerometer.sampling.averaging import temperature_before
@@ -16,7 +17,7 @@ from gravcal.arrays import Floats, Ints, Times
 from gravcal.earth.interpolation import nanoseconds
 from gravcal.earth.timescales import J2000, duration, seconds_since
 from gravcal.errors import GravcalError
-from gravcal.store import between
+from gravcal.store import between, flag_variable
 
 # The model is evaluated this often and on both sides of each break, and is a straight line in between.
 _NODE_SPACING = duration(600.0)
@@ -36,6 +37,7 @@ class Support(IntEnum):
     SETTLING = 7
     CONTRADICTED = 8
     """By the orbit."""
+    MISSED_MANOEUVRE = 9
 
 
 def _support(time: Times, trend: xr.Dataset) -> np.ndarray:
@@ -55,6 +57,7 @@ def _support(time: Times, trend: xr.Dataset) -> np.ndarray:
     )
     for window in np.flatnonzero(trend.get(name, [])):
         flag[slice(*np.searchsorted(time, [trend[edge].values[window] for edge in ("start", "end")]))] = value
+    flag[during(time, (own for own in manoeuvres_in(trend) if not own.measured))] = Support.MISSED_MANOEUVRE
     is_calibrated = np.isfinite(trend["scale"].values)
     for event in events_in(trend, *UNUSABLE, Kind.DEAD_AXIS):
         if event.kind != Kind.DEAD_AXIS or event.size[is_calibrated].any():
@@ -147,6 +150,9 @@ def calibrated(
         "acceleration": vector_variable(value.T, "calibrated non-gravitational acceleration"),
         "acceleration_sigma": vector_variable(sigma.T, "standard deviation of the calibration"),
         "flag": status_variable(flag, "0 and 1 are fit for use; any other says why the epoch is not", Support),
+        "manoeuvre": flag_variable(
+            "time", during(time, manoeuvres_in(trend)), "whether a manoeuvre is near", {0: "no", 1: "yes"}
+        ),
     }
     attrs = {name: trend.attrs[name] for name in ("convention", "method", "warnings")}
     result = series(time, variables, "Calibrated accelerations", SATELLITE_FRAME, **attrs)

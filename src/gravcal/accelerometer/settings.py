@@ -1,5 +1,6 @@
 """Settings of the accelerometer stages."""
 
+import re
 from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Literal, Self
@@ -16,6 +17,40 @@ def _midnight_if_date(value: Any) -> Any:
 
 
 GpsTime = Annotated[NaiveDatetime, BeforeValidator(_midnight_if_date)]
+
+
+class KnownManoeuvre(Settings):
+    start: GpsTime
+    """When the thrust began, in GPS time."""
+    end: GpsTime
+    """When it ended."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end < self.start:
+            raise ValueError(f"the end ({self.end}) lies before the start ({self.start}); swap them")
+        return self
+
+
+def _as_span(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {"end": value["start"], **value} if "start" in value else value
+    if isinstance(value, KnownManoeuvre):
+        return value
+    times = [part.strip() for part in re.split(r"/(?=\s*\d{4}-)", value)] if isinstance(value, str) else value
+    times = times if isinstance(times, list | tuple) else [times]
+    if len(times) not in (1, 2):
+        raise ValueError("write a manoeuvre as a time, such as 2003-11-25T12:00, or as [start, end]")
+    # A day alone says nothing of the hour, and is not meant as its midnight.
+    if any(re.fullmatch(r"\d{4}-\d\d-\d\d", str(time)) for time in times):
+        raise ValueError(f"give the time of day too, such as {str(times[0])[:10]}T12:00")
+    return {"start": times[0], "end": times[-1]}
+
+
+Manoeuvres = Annotated[
+    list[Annotated[KnownManoeuvre, BeforeValidator(_as_span, json_schema_input_type=KnownManoeuvre | str | list[str])]],
+    BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
+]
 
 
 class IngestSettings(Settings):

@@ -70,7 +70,7 @@ def with_step_warning(standard: xr.Dataset) -> xr.Dataset:
     times = [iso_minute(standard["time"].values[(first + stop) // 2]) for first, stop in steps]
     more = f" and {len(times) - _MOST_LISTED} more times" * (len(times) > _MOST_LISTED)
     warning = (
-        f"The orbit steps inside a file at {', '.join(times[:_MOST_LISTED])}{more}, as where two solutions are joined "
-        "or at a manoeuvre. The standard is NaN there, and the joint method starts the orbit afresh."
+        f"The orbit steps inside a file at {', '.join(times[:_MOST_LISTED])}{more}, as where two solutions are joined. "
+        "The standard is NaN there, and the joint method starts the orbit afresh."
     )
     return standard.assign_attrs(warnings=json.dumps([warning] if times else []))

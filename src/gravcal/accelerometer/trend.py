@@ -10,6 +10,7 @@ from gravcal.accelerometer.instrument.events import Event, Kind, event_variables
 from gravcal.accelerometer.instrument.known import instrument_of
 from gravcal.accelerometer.instrument.lag import lag_of_period
 from gravcal.accelerometer.instrument.restarts import find_restarts
+from gravcal.accelerometer.manoeuvres.listed import manoeuvre_variables, manoeuvres_in
 from gravcal.accelerometer.period_fitting.calibration import Calibration, Term, Terms
 from gravcal.accelerometer.period_fitting.combination import Combination, Observations, combine, widening_variables
 from gravcal.accelerometer.period_fitting.fit import disagreement, fit_period, period_means, solution_variables
@@ -215,6 +216,7 @@ def trend(
         "bias_wander": variable("axis", result.wander, "rms of the changes that the bias model misses", ACCELERATION),
         "sigma_reliable": windows["sigma_reliable"].variable,
         **_instrument_variables(windows, selected),
+        **manoeuvre_variables(manoeuvres_in(windows)),
         **variables,
     }
     if with_temperature:

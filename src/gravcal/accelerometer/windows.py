@@ -1,6 +1,7 @@
 """Windows: bias and scale in a running window, and the record of what was dropped on the way."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ import xarray as xr
 
 from gravcal.accelerometer.inspection import inspection
 from gravcal.accelerometer.instrument.events import Kind, by_window, events_in, starting_in
+from gravcal.accelerometer.manoeuvres import listed
 from gravcal.accelerometer.sampling.series import (
     ACCELERATION,
     SATELLITE_FRAME,
@@ -18,9 +20,8 @@ from gravcal.accelerometer.sampling.series import (
     status_variable,
     vector_variable,
 )
-from gravcal.accelerometer.settings import CalibrationSettings, OrbitOffsets, Priors
-from gravcal.accelerometer.window_fitting.arc import Arc
-from gravcal.accelerometer.window_fitting.calibrator import Calibrator, Window, is_modelled
+from gravcal.accelerometer.settings import CalibrationSettings, KnownManoeuvre, OrbitOffsets, Priors
+from gravcal.accelerometer.window_fitting.calibrator import Calibrator, Day, Window, is_modelled
 from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES, NEEDED_FORCES
 from gravcal.accelerometer.window_fitting.fine_force import knots_a_part
 from gravcal.accelerometer.window_fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
@@ -53,6 +54,7 @@ class EpochStatus(IntEnum):
     NO_ATTITUDE = 3
     NO_READOUT = 4
     END_OF_STRETCH = 5
+    MANOEUVRE = 6
 
 
 class WindowResults(NamedTuple):
@@ -217,10 +219,12 @@ def _window_dataset(records: list[dict[str, Any]], settings: CalibrationSettings
     return xr.Dataset(variables, coords, attrs)
 
 
-def _screening(arc: Arc, grid: Grid) -> xr.Dataset:
+def _screening(day: Day, grid: Grid) -> xr.Dataset:
+    arc = day.arc
+    missed = listed.during(arc.time, (own for own in day.manoeuvres if not own.measured))
     status = np.select(
-        [~arc.observed, arc.dropped, ~arc.has_attitude, ~arc.has_readout, ~arc.usable],
-        list(EpochStatus)[1:],
+        [missed & arc.observed, ~arc.observed, arc.dropped, ~arc.has_attitude, ~arc.has_readout, ~arc.usable],
+        [EpochStatus.MANOEUVRE, *list(EpochStatus)[1:-1]],
         EpochStatus.USED,
     )
     variables = {
@@ -242,11 +246,13 @@ def windows(
     span: tuple[np.datetime64, np.datetime64] | None = None,
     surface: xr.Dataset | None = None,
     inspected: xr.Dataset | None = None,
+    manoeuvres: Sequence[KnownManoeuvre] = (),
 ) -> WindowResults:
     """The windows that start on the days of `span`, by default on every day of `ingested`.
 
     `readouts` may also be the modelled surface forces. Where they are not, those forces may be given as `surface`,
     for the trend to use as a second reference. `inspected` is the readouts' inspection, which is otherwise made here.
+    `manoeuvres` are the known ones. Others are found.
     """
     first, last = ingested["time"].values[[0, -1]].astype("datetime64[D]")
     start, end = np.array(span or (first, last + DAY), "datetime64[ns]")
@@ -254,14 +260,19 @@ def windows(
     events = []
     if not is_modelled(readouts):
         events = events_in(inspection(readouts, ingested, surface) if inspected is None else inspected)
-    calibrator = Calibrator(ingested, standard, readouts, settings, surface if is_reference else None, events)
-    records, days = [], []
+    reference = surface if is_reference else None
+    calibrator = Calibrator(ingested, standard, readouts, settings, reference, events, manoeuvres)
+    records, days, own, made = [], [], [], []
     for midnight in start + np.arange((end - start) // DAY) * DAY:
-        days.append(_screening(calibrator.day(midnight).arc, Grid.of(ingested)))
+        day = calibrator.day(midnight)
+        days.append(_screening(day, Grid.of(ingested)))
+        of_day = (event for event in starting_in(events, midnight, midnight + DAY) if event.kind != Kind.POSSIBLE_STEP)
+        own += [*(event for event in of_day if not day.hides(event)), *day.glitches]
+        made += day.manoeuvres
         records += [_record(window, priors or {}, settings.orbit_offsets) for window in calibrator.windows_of(midnight)]
     found = _window_dataset(records, settings)
-    own = [event for event in starting_in(events, start, end) if event.kind != Kind.POSSIBLE_STEP]
-    found["events"] = by_window(own, np.maximum.accumulate(found["start"].values))
+    starts = np.maximum.accumulate(found["start"].values)
+    found["events"], found["manoeuvres"] = by_window(own, starts), listed.by_window(made, starts)
     if settings.method == "joint":
         evidence, steps = ([record[name] for record in records] for name in ("evidence", "step"))
         found = with_evidence(

@@ -1,32 +1,23 @@
-"""The drag that was measured, along an orbit's epochs: by calibrated readouts, or by the orbit itself."""
+"""The drag that was measured, along an orbit's epochs: by calibrated readouts, or by the windows' means."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 import xarray as xr
 from scipy.interpolate import PchipInterpolator
 
 from gravcal.accelerometer.calibrated import Support
+from gravcal.accelerometer.manoeuvres.listed import during, manoeuvres_in
 from gravcal.accelerometer.sampling.margins import DENSITY_WINDOWS_MARGIN_S
 from gravcal.accelerometer.sampling.pulses import in_pulse
 from gravcal.accelerometer.window_fitting.window_fit import MEAN
+from gravcal.air.flags import DensityFlag
 from gravcal.air.track import Track
 from gravcal.arrays import Bools, Floats, Ints
-from gravcal.earth.timescales import duration, seconds_since
+from gravcal.earth.timescales import SECOND, duration, seconds_since
 
 # MSIS's error in how density changes round a revolution. A judgement, from its 15 % against satellite drag.
-_SHAPE_ERROR = 0.15
-
-
-class DensityFlag(IntEnum):
-    NOMINAL = 0
-    NO_ORBIT_OR_ATTITUDE = 1
-    NOT_MEASURED = 2
-    BAD_READOUT = 3
-    THRUSTER_PULSE = 4
-    WEAK_DRAG = 5
-    IMPLAUSIBLE = 6
+SHAPE_ERROR = 0.15
 
 
 @dataclass(frozen=True)
@@ -38,6 +29,7 @@ class Drag:
     calibration_sigma: Floats
     radiation_sigma: Floats
     flag: Ints
+    resolution_s: float
     shape_error: float = 0.0
     """The share of a single epoch's density that is in doubt because it comes from the model."""
 
@@ -54,9 +46,10 @@ def from_readouts(track: Track, calibrated: xr.Dataset) -> Drag:
         running = np.r_[0, np.cumsum(each, dtype=float)]
         return np.asarray(running[stop] - running[first])
 
-    bad = support >= Support.BAD_READOUT
+    pushed = calibrated["manoeuvre"].values == 1 if "manoeuvre" in calibrated else np.zeros(len(support), bool)
+    bad = (support >= Support.BAD_READOUT) | pushed
     pulse = in_pulse(np.where(bad, np.nan, values), rate_s)
-    sound = (support < Support.UNSUPPORTED) & np.isfinite(values[0]) & ~pulse
+    sound = (support < Support.UNSUPPORTED) & ~pushed & np.isfinite(values[0]) & ~pulse
     count = sums(sound)
     # Fewer would lie to one side of the epoch.
     enough = count > 0.75 * max(track.step_s / rate_s, 1)
@@ -65,18 +58,21 @@ def from_readouts(track: Track, calibrated: xr.Dataset) -> Drag:
         for each in (values[0], calibrated["acceleration_sigma"].values[0])
     )
     flag = np.select(
-        [enough, sums(bad) > 0, sums(pulse) > 0],
-        np.array([DensityFlag.NOMINAL, DensityFlag.BAD_READOUT, DensityFlag.THRUSTER_PULSE]),
+        [enough, sums(pushed) > 0, sums(bad) > 0, sums(pulse) > 0],
+        np.array([DensityFlag.NOMINAL, DensityFlag.MANOEUVRE, DensityFlag.BAD_READOUT, DensityFlag.THRUSTER_PULSE]),
         int(DensityFlag.NOT_MEASURED),
     )
     radiation = {name: force[:, 0] for name, force in track.radiation.items()}
-    return Drag(along_x - sum(radiation.values()), track.drag[:, 0], sigma, track.radiation_sigma(radiation), flag)
+    return Drag(
+        along_x - sum(radiation.values()), track.drag[:, 0], sigma, track.radiation_sigma(radiation), flag, 2 * reach_s
+    )
 
 
 def from_windows(track: Track, windows: xr.Dataset) -> Drag:
     """What each window adds to the modelled forces is drag, averaged over a revolution.
 
-    It is taken along the flight, where the orbit's offsets and the far larger radial errors have no part in it.
+    This serves the per-axis method, which has no noise model for a finer fit. It is taken along the flight, where the
+    orbit's offsets and the far larger radial errors have no part in it.
     """
     near = np.abs(windows["window"].values - track.time[len(track.time) // 2]) < duration(DENSITY_WINDOWS_MARGIN_S)
     accepted = windows.isel(window=near & (windows["status"].values == 0))
@@ -94,11 +90,15 @@ def from_windows(track: Track, windows: xr.Dataset) -> Drag:
     begun, ended = (np.searchsorted(accepted[name].values, track.time, side="right") for name in ("start", "end"))
     modelled = np.sum(flight * track.revolution_mean(track.drag), axis=1)
     radiation = {name: np.sum(flight * force, axis=1) for name, force in track.radiation.items()}
+    flag = np.where(begun > ended, DensityFlag.NOMINAL, DensityFlag.NOT_MEASURED)
+    flag[during(track.time, manoeuvres_in(windows))] = DensityFlag.MANOEUVRE
+    lengths_s = (accepted["end"].values - accepted["start"].values) / SECOND
     return Drag(
-        np.where(begun > ended, modelled + np.sum(flight * added, axis=1), np.nan),
+        np.where(flag == 0, modelled + np.sum(flight * added, axis=1), np.nan),
         modelled,
         sigma,
         track.revolution_mean(track.radiation_sigma(radiation)),
-        np.where(begun > ended, DensityFlag.NOMINAL, DensityFlag.NOT_MEASURED),
-        _SHAPE_ERROR,
+        flag,
+        float(lengths_s.max(initial=0)),
+        SHAPE_ERROR,
     )

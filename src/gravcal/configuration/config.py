@@ -21,6 +21,7 @@ from gravcal.accelerometer.settings import (
     CalibrationSettings,
     DerivativeSettings,
     IngestSettings,
+    Manoeuvres,
     Priors,
     PublishedSettings,
     TrendSettings,
@@ -84,6 +85,8 @@ class Satellite(Settings):
     """Raw readouts. Without them the run ends at the standard, unless `calibrate` is `model`."""
     readout_lag_s: float = Field(0.0, ge=-3600, le=3600)
     """How late the readouts' time stamps are. A run estimates what is left of it, and warns if that matters."""
+    manoeuvres: Manoeuvres = Field(default=[])
+    """Known ones, each as a GPS time such as 2003-11-25T12:00, or as [start, end]. Others are found."""
     covariance: FilePatterns = Field(default=[])
     """Per-epoch covariances of the positions, for the joint method. They may be the orbit files themselves."""
     temperature: FilePatterns = Field(default=[])

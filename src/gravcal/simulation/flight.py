@@ -135,7 +135,8 @@ def _integrate(
     rotation = spacecraft.attitude(scenario, time, position, velocity)
     surface = np.add(*spacecraft.modelled_acceleration(scenario, time, position, velocity, rotation))
     slow = background(position, velocity)
-    forcing = slow + rotate(rotation, surface)
+    thrust = sampled_triangle_mean(scenario.thrust_at(seconds), step_s)
+    forcing = slow + rotate(rotation, surface + thrust)
     position = settle(settle(position, rough_field, forcing, 100.0), field, forcing, 1000.0)
 
     # From here on attitude and non-gravitational acceleration are the truth, and the orbit follows them.

@@ -50,6 +50,17 @@ class Outage(Settings):
     """The time in which that falls to 1/e."""
 
 
+class Burn(Settings):
+    """A manoeuvre of steady thrust."""
+
+    start: NaiveDatetime
+    seconds: int = Field(60, ge=1)
+    change_m_s: Vector
+    """Of the velocity, in the satellite frame."""
+    measured: bool = True
+    """Whether the readouts show it."""
+
+
 class OrbitOffset(Settings):
     """By how much the published orbit lies off the true one."""
 
@@ -111,6 +122,8 @@ class Scenario(Settings):
     """The rms of the horizontal wind on quiet days; 60 is usual. Over the poles, storms raise it up to tenfold."""
     thruster_pulses_per_day: int = Field(600, ge=0, le=20_000)
     """The number of attitude thruster firings. Each lasts 15 s, with rms peaks of 5, 60 and 40 nm/s²."""
+    burns: tuple[Burn, ...] = ()
+    """Manoeuvres."""
     jitter_rad: float = Field(1e-3, ge=0, le=0.05)
     """The rms pointing error about each axis. It varies over minutes."""
 
@@ -195,9 +208,17 @@ class Scenario(Settings):
         turns = seconds_since(time, start)[:, None] / period_s + phase
         return self.temperature.mean_k + np.sin(2 * np.pi * turns) @ amplitude
 
+    def thrust_at(self, time: Times, only_missed: bool = False) -> Floats:
+        """The burns' acceleration, (n, 3) m/s²."""
+        thrust = np.zeros((len(time), 3))
+        for burn in (burn for burn in self.burns if not (only_missed and burn.measured)):
+            seconds = seconds_since(time, np.datetime64(burn.start, "ns"))
+            thrust[(seconds >= 0) & (seconds < burn.seconds)] += np.array(burn.change_m_s) / burn.seconds
+        return thrust
+
     def readouts(self, time: Times, acceleration: Floats) -> Floats:
         """What the accelerometer shows, without noise, for a true acceleration."""
-        scaled = (acceleration - self.bias_at(time)) / self.scale_at(time)
+        scaled = (acceleration - self.thrust_at(time, only_missed=True) - self.bias_at(time)) / self.scale_at(time)
         if not np.any(self.cross_scale):
             return scaled
         return scaled @ np.linalg.inv(np.eye(3) + np.array(self.cross_scale) / np.array(self.scale)[:, None]).T

@@ -98,7 +98,7 @@ def true_acceleration(
     """All non-gravitational forces at 1 Hz in the satellite frame. The smooth ones are evaluated every `step_s`."""
     coarse, seconds = slice(None, None, step_s), np.arange(len(time))
     smooth, _ = modelled_acceleration(scenario, time[coarse], position[coarse], velocity[coarse], rotation[coarse])
-    total = CubicSpline(seconds[coarse], smooth)(seconds) + thruster_pulses(scenario, time)
+    total = CubicSpline(seconds[coarse], smooth)(seconds) + thruster_pulses(scenario, time) + scenario.thrust_at(time)
     if scenario.surface.solar:
         # The penumbra lasts about ten seconds.
         sun = CubicSpline(seconds[coarse], body_position("sun", time[coarse]))(seconds)

@@ -13,7 +13,7 @@ import xarray as xr
 from gravcal.accelerometer.sampling.margins import JOIN_MARGIN_EPOCHS
 from gravcal.accelerometer.sampling.series import Grid, OrbitStatus
 from gravcal.accelerometer.window_fitting.roughness import SMOOTHEST_KINEMATIC_M
-from gravcal.arrays import Bools, Floats, Ints
+from gravcal.arrays import Bools, Floats, Ints, runs
 
 # In medians of the third difference's length. Noise passes the first once in 3,000 times, and the second never.
 _AT_A_JOIN, _ELSEWHERE = 2.8, 5.0
@@ -22,6 +22,8 @@ _LEAST_ELSEWHERE_M = 2e-3
 # That median for white noise of 1 on each axis.
 _MEDIAN_OF_WHITE = 1.538 * np.sqrt(20)
 _FEWEST_NEIGHBOURS = 20
+# Two solutions differ in velocity by a fifth of this.
+_THRUST_M_S = 2.5e-4
 
 
 class Join(IntEnum):
@@ -42,6 +44,14 @@ class Joins:
         """The gravest Join that a filter of this length reaches across, centred on each epoch."""
         half = points // 2
         return np.asarray(np.max([np.pad(self.kind, half)[k : k + len(self.kind)] for k in range(1, points)], axis=0))
+
+
+def _by_thrust(rough: Bools, misclosure: Floats, step_s: float) -> Bools:
+    """The rough stretches that change the velocity, which a step of the position does not."""
+    found = np.zeros(len(rough), bool)
+    for first, stop in runs(rough).tolist():
+        found[first:stop] = np.linalg.norm(misclosure[max(first - 1, 0) : stop].sum(axis=0)) * step_s > _THRUST_M_S
+    return found
 
 
 def find_joins(ingested: xr.Dataset, misclosure: Floats) -> Joins:
@@ -67,5 +77,6 @@ def find_joins(ingested: xr.Dataset, misclosure: Floats) -> Joins:
     elsewhere &= ~(step | np.roll(step, 1) | np.roll(step, -1))
     # A file that was interpolated across its own join rings on for an epoch.
     elsewhere |= np.roll(elsewhere, 1) | np.roll(elsewhere, -1)
+    elsewhere &= ~_by_thrust(elsewhere, misclosure, Grid.of(ingested).step_s)
     kind = np.select([step, elsewhere, new_file], [Join.STEP, Join.STEP_INSIDE_A_FILE, Join.SEAMLESS], Join.NONE)
     return Joins(kind, smooth)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from gravcal.accelerometer.instrument.events import Kind, events_in, merged
 from gravcal.accelerometer.instrument.lag import Lags, lag_warning
+from gravcal.accelerometer.manoeuvres.listed import manoeuvre_warnings, manoeuvres_in
 from gravcal.accelerometer.period_fitting.calibration import Term
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.window_fitting.columns import REFERENCE_AXES
@@ -64,7 +65,7 @@ def _weight_warnings(trend: xr.Dataset) -> Iterator[str]:
     if listed := list(map(iso_minute, start[contradicted])):
         yield (
             f"The orbit contradicts the readouts in the windows from {_listed(listed)}. They are flagged, and stay "
-            "out of density and exports. Look at the readouts there, and for a manoeuvre that they missed."
+            "out of density and exports. Look at the readouts there."
         )
     if listed := list(map(iso_minute, start[(trend["wild"].values == 1) & ~contradicted & np.asarray(by_model)])):
         yield (
@@ -156,6 +157,7 @@ def trend_warnings(
     trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings, of_effects: Iterable[str] = ()
 ) -> list[str]:
     warnings = json.loads(windows.attrs["warnings"])
+    warnings += manoeuvre_warnings(manoeuvres_in(trend), windows.attrs.get("calibrates") == "accelerometer")
     warnings += _instrument_warnings(trend)
     smooth = int(windows["reduced_dynamic"].values[trend["selected"].values == 1].sum())
     if smooth:

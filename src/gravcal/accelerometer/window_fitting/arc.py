@@ -58,10 +58,13 @@ class Arc:
     unknown_density: Floats
     """Spectral density, m²/s³ on each satellite axis, of the acceleration that gaps hide."""
     dropped: Bools
-    """Outliers. This and the next three are filled in by the joint method's screening."""
+    """Outliers. This and all that follow are filled in by the joint method's screening."""
     jump_m: Floats
     position_error: Floats
     position_square: Floats
+    kick_chi_square: Floats
+    """The evidence for a sudden change of the velocity, which no modelled or measured force explains."""
+    kick_m_s: Floats
 
     def __len__(self) -> int:
         return len(self.time)
@@ -110,9 +113,10 @@ def day_arc(
     readouts: xr.Dataset,
     midnight: np.datetime64,
     surface: xr.Dataset | None = None,
+    margin_s: float = DAY_MARGIN_S,
 ) -> Arc:
     """One GPS day and its margins. It depends on no data outside them, and so not on where months end."""
-    grid, margin = Grid.of(ingested), duration(DAY_MARGIN_S)
+    grid, margin = Grid.of(ingested), duration(margin_s)
     start, end = midnight - margin, midnight + DAY + margin
     time = grid.epochs(start, end)
     ingested, standard = between(ingested, start, end), between(standard, start, end)
@@ -167,4 +171,6 @@ def day_arc(
         jump_m=np.zeros(len(time)),
         position_error=np.full((len(time), 3), np.nan),
         position_square=np.full((len(time), 3), np.nan),
+        kick_chi_square=np.zeros(len(time)),
+        kick_m_s=np.zeros(len(time)),
     )

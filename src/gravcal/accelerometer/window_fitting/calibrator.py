@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,14 @@ import xarray as xr
 from gravcal.accelerometer.instrument.changes import Changes
 from gravcal.accelerometer.instrument.events import UNUSABLE, Event, Kind, cut_to, inside, starting_in
 from gravcal.accelerometer.instrument.steps import CLEAR, Step
+from gravcal.accelerometer.manoeuvres.in_readouts import pushes
+from gravcal.accelerometer.manoeuvres.listed import Manoeuvre, Source
+from gravcal.accelerometer.manoeuvres.search import Search
 from gravcal.accelerometer.orbit.dynamics import NOMINAL_PERIOD_S, orbital_period_s
 from gravcal.accelerometer.readouts import ReadoutStatus
 from gravcal.accelerometer.sampling.filters import savitzky_golay
-from gravcal.accelerometer.settings import CalibrationSettings
+from gravcal.accelerometer.sampling.margins import MANOEUVRE_MARGIN_S
+from gravcal.accelerometer.settings import CalibrationSettings, KnownManoeuvre
 from gravcal.accelerometer.window_fitting import joint, per_axis
 from gravcal.accelerometer.window_fitting.arc import Arc, day_arc, readouts_around
 from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES, SHIFT, offset_sigmas_m
@@ -24,10 +29,13 @@ from gravcal.accelerometer.window_fitting.fine_force import FineForce, knots_a_p
 from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
 from gravcal.accelerometer.window_fitting.rough_day import fit_instruments_day
 from gravcal.accelerometer.window_fitting.window_fit import WindowFit, WindowStatus
+from gravcal.arrays import runs
 from gravcal.earth.timescales import DAY, duration
 from gravcal.estimation.least_squares import SingularError
+from gravcal.store import between
 
 _FEWEST_EPOCHS = 150
+_STEPS = (Kind.STEP, Kind.POSSIBLE_STEP)
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,16 @@ class Window:
 class Day(NamedTuple):
     arc: Arc
     noise: NoiseModel | None
+    manoeuvres: Sequence[Manoeuvre] = ()
+    """Those that reach into the day."""
+    glitches: Sequence[Event] = ()
+    """Pushes in the readouts that the orbit denies."""
+
+    def hides(self, event: Event) -> bool:
+        """Whether the inspection took the edge of a push for a step."""
+        spans = [own.with_margins for own in self.manoeuvres if own.measured or own.source == Source.READOUTS]
+        spans += [(glitch.start, glitch.end) for glitch in self.glitches]
+        return event.kind in _STEPS and any(start <= event.start <= end for start, end in spans)
 
 
 def _is_faint(step: Event) -> bool:
@@ -76,9 +94,13 @@ class Calibrator:
         settings: CalibrationSettings,
         surface: xr.Dataset | None = None,
         events: Sequence[Event] = (),
+        manoeuvres: Sequence[KnownManoeuvre] = (),
     ) -> None:
         """`events` are the inspection's."""
         self._events = events
+        self._given = [
+            Manoeuvre(*np.array([own.start, own.end], "datetime64[ns]"), Source.CONFIG) for own in manoeuvres
+        ]
         self._inputs, self._readouts, self._surface, self._settings = (ingested, standard), readouts, surface, settings
         self._taps = savitzky_golay(int(standard.attrs["filter_order"]), int(standard.attrs["filter_points"]))
         self._days: dict[np.datetime64, Day] = {}
@@ -101,7 +123,7 @@ class Calibrator:
 
     def _steps(self, start: np.datetime64, end: np.datetime64) -> list[Event]:
         """First those for the references to judge, the likeliest before the rest. Last the faint ones in gaps."""
-        steps = (event for event in self._events if event.kind in (Kind.STEP, Kind.POSSIBLE_STEP))
+        steps = (event for event in self._events if event.kind in _STEPS)
         return sorted(starting_in(steps, start, end), key=lambda step: (_is_faint(step), -step.score))
 
     def _less_changes(self, arc: Arc, steps: Sequence[Event], centre: np.datetime64) -> Arc:
@@ -113,18 +135,50 @@ class Calibrator:
                 added += np.outer(after(arc, _as_step(step)) - (step.start <= centre), step.size)
         return replace(arc, readout=arc.readout - added)
 
+    def _known_manoeuvres(self, arc: Arc) -> list[Manoeuvre]:
+        """Those of the config and of the orbit files that reach into the arc."""
+        reach = duration(MANOEUVRE_MARGIN_S)
+        orbit = between(self._inputs[0], arc.time[0] - reach, arc.time[-1] + reach)
+        time, flagged = orbit["time"].values, runs(orbit["manoeuvre"].values == 1) if "manoeuvre" in orbit else []
+        known = self._given + [Manoeuvre(time[first], time[stop - 1], Source.ORBIT_FILE) for first, stop in flagged]
+        return [own for own in known if own.reaches(arc.time[0], arc.time[-1])]
+
+    def _steps_beside(self, pushed: Sequence[Manoeuvre], start: np.datetime64, end: np.datetime64) -> list[Event]:
+        """The edges of a burn are no steps of the instrument."""
+        return [step for step in self._steps(start, end) if not any(m.reaches(step.start, step.end) for m in pushed)]
+
     def _day(self, midnight: np.datetime64) -> Day:
-        arc, noise = day_arc(*self._inputs, self._sound_readouts(midnight), midnight, self._surface), None
-        steps = self._steps(arc.time[0], arc.time[-1])
+        readouts, has_readouts = self._sound_readouts(midnight), not is_modelled(self._readouts)
+        arc, noise = day_arc(*self._inputs, readouts, midnight, self._surface), None
+        pushed = pushes(arc) if has_readouts else []
+        shift_m = float(np.hypot(*offset_sigmas_m(self._settings.orbit_offsets)[:, SHIFT.start]))
+
+        @cache
+        def wide() -> Arc:
+            found = day_arc(*self._inputs, readouts, midnight, margin_s=MANOEUVRE_MARGIN_S)
+            return self._less_changes(found, self._steps_beside(pushed, arc.time[0], arc.time[-1]), midnight)
+
+        search = Search(wide, self._settings.ar_order, shift_m, has_readouts)
+        search.add(self._known_manoeuvres(arc) + pushed)
         if self._settings.method == "joint" and arc.between(midnight, midnight + DAY).usable.sum() >= _FEWEST_EPOCHS:
-            shift_m = offset_sigmas_m(self._settings.orbit_offsets)[:, SHIFT.start]
+            steps = self._steps_beside(pushed, arc.time[0], arc.time[-1])
             sized = steps[MOST_STEPS:] + list(filter(_is_faint, steps[:MOST_STEPS]))
-            steady, judged = self._less_changes(arc, sized, midnight), list(map(_as_step, steps))
+            fit = partial(
+                fit_instruments_day if has_readouts else fit_day,
+                ar_order=self._settings.ar_order,
+                steps=list(map(_as_step, steps)),
+                shift_m=shift_m,
+            )
             with suppress(SingularError, np.linalg.LinAlgError):
-                fit = fit_day if is_modelled(self._readouts) else fit_instruments_day
-                screened, noise = fit(steady, self._settings.ar_order, judged, float(np.hypot(*shift_m)))
+                screened, noise = search.fitted(self._less_changes(arc, sized, midnight), fit)
                 arc = replace(screened, readout=arc.readout)
-        return Day(arc.between(midnight, midnight + DAY), noise)
+        glitches = (Event(Kind.BURST, *own.with_margins, np.ones(3)) for own in search.glitches)
+        return Day(
+            search.applied(arc).between(midnight, midnight + DAY),
+            noise,
+            [own for own in search.found if own.reaches(midnight, midnight + DAY)],
+            cut_to(glitches, midnight, midnight + DAY),
+        )
 
     def spans(self, midnight: np.datetime64) -> list[tuple[np.datetime64, np.datetime64]]:
         period_s = _period_s(self.day(midnight).arc)
@@ -152,7 +206,7 @@ class Calibrator:
         days = [self.day(midnight)] + ([self.day(midnight + DAY)] if end > midnight + DAY else [])
         parts = [day.arc.between(start, end) for day in days]
         arc = parts[0] if len(parts) == 1 else parts[0].followed_by(parts[1])
-        steps, step = self._steps(start, end), None
+        steps, step = [step for step in self._steps(start, end) if not any(day.hides(step) for day in days)], None
         if self._settings.method == "joint":
             step = _as_step(steps.pop(0)) if steps and not _is_faint(steps[0]) else None
             arc = self._less_changes(arc, steps, start + (end - start) // 2)

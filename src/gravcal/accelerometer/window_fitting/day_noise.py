@@ -140,4 +140,5 @@ def fit_noise(equations: Equations, ar_order: int) -> tuple[Arc, NoiseModel]:
     error, variance = smoothed.in_metres(solution.filtered.epochs)
     error[edits.dropped] = np.nan
     screened = replace(arc, dropped=edits.dropped, jump_m=edits.jump_m)
+    screened = replace(screened, kick_chi_square=smoothed.kick_chi_square, kick_m_s=smoothed.kick_size)
     return replace(screened, position_error=error, position_square=error**2 + variance), noise

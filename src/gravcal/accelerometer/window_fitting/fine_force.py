@@ -74,6 +74,16 @@ def cosines(count: int, step_s: float, modes: int) -> tuple[Floats, Floats]:
     return np.sqrt(2 / length_s) * np.cos(np.outer((np.arange(count) + 0.5) / count, order)), order / length_s
 
 
+def _loss(normal: Floats, right: Floats, parts: Floats, fixed: Floats | float = 0.0) -> tuple[float, Floats]:
+    """Less twice the log likelihood of modes with these parts of their variances, and its slope by each part's log."""
+    root = np.sqrt(parts.sum(axis=0) + fixed)
+    factor = linalg.cholesky(np.eye(len(root)) + root[:, None] * normal * root)
+    inverse = linalg.lapack.dtrtri(factor)[0]
+    mean = inverse @ (inverse.T @ (root * right))
+    slope = parts @ ((1 - np.sum(inverse**2, axis=1) - mean**2) / root**2)
+    return 2 * np.log(np.diag(factor)).sum() - mean @ (root * right), slope
+
+
 def likeliest(normal: Floats, right: Floats, spectra: Floats, most: Sequence[float]) -> tuple[Floats, float]:
     """The amounts of these spectra, (spectrum, mode), that the modes' normal equations make likeliest, up to `most`.
 
@@ -83,17 +93,29 @@ def likeliest(normal: Floats, right: Floats, spectra: Floats, most: Sequence[flo
     unit = 1 / np.max(spectra * np.diag(normal), axis=1)
 
     def loss(logarithms: Floats) -> tuple[float, Floats]:
-        parts = (unit * np.exp(logarithms))[:, None] * spectra
-        root = np.sqrt(parts.sum(axis=0))
-        factor = linalg.cho_factor(np.eye(len(root)) + root[:, None] * normal * root)
-        covariance = linalg.cho_solve(factor, np.eye(len(root)))
-        mean = covariance @ (root * right)
-        slope = parts @ ((1 - np.diag(covariance) - mean**2) / root**2)
-        return 2 * np.log(np.diag(factor[0])).sum() - mean @ (root * right), slope
+        return _loss(normal, right, (unit * np.exp(logarithms))[:, None] * spectra)
 
     upper = np.clip(np.log(np.array(most) / unit), -5, 30)
     best = minimize(loss, np.minimum(upper, 5), jac=True, bounds=[(-5, own) for own in upper], options={"gtol": 0.05})
     return unit * np.exp(best.x), -float(best.fun)
+
+
+def likeliest_near(
+    normal: Floats, right: Floats, spectra: Floats, fixed: Floats, usual: Floats, scatter: Floats
+) -> Floats:
+    """As `likeliest`, for amounts that are known roughly: `scatter` is the covariance of their logarithms.
+
+    The modes have the `fixed` variances besides.
+    """
+    weight = np.linalg.inv(scatter)
+
+    def loss(logarithms: Floats) -> tuple[float, Floats]:
+        value, slope = _loss(normal, right, (usual * np.exp(logarithms))[:, None] * spectra, fixed)
+        return value + logarithms @ weight @ logarithms, slope + 2 * weight @ logarithms
+
+    # The level's part of the loss may be vast, so its relative change is no test of convergence.
+    best = minimize(loss, 0 * usual, jac=True, bounds=[(-6, 6)] * len(usual), options={"gtol": 0.2, "ftol": 0})
+    return np.asarray(usual * np.exp(best.x))
 
 
 def knots_a_part(revolutions: float) -> int:

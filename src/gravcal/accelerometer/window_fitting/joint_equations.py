@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
 from gravcal.accelerometer.window_fitting.arc import Arc
 from gravcal.accelerometer.window_fitting.geometry import misclosure_of
@@ -49,14 +50,14 @@ class Edits:
 class Equations:
     """Inputs are what each unknown puts into the misclosure: (epoch, GCRF axis, unknown)."""
 
-    def __init__(self, arc: Arc, drift: bool = False) -> None:
-        """With `drift`, each bias may also change at a steady rate."""
+    def __init__(self, arc: Arc, drift: bool = False, calibrating: bool = True) -> None:
+        """With `drift`, each bias may also change at a steady rate. Unless `calibrating`, there is no bias or scale."""
         self.arc, self._drift = arc, drift
         self.regressors = Regressors.of(arc, arc.readout)
         self.linked = np.isfinite(arc.misclosure[:, 0])
         self.observed = arc.observed & (self.linked | np.r_[False, self.linked[:-1]])
         # An axis that is not measured still has a mean, which must not leak into the others.
-        self.columns = np.flatnonzero(self.regressors.estimated | (np.arange(9) < 3))
+        self.columns = np.flatnonzero((self.regressors.estimated | (np.arange(9) < 3)) & calibrating)
         self._motion, self._hidden_density = motion_of(arc.gradient, self.linked, arc.step_s), _hidden_density(arc)
         self._misclosure = np.where(self.linked[:, None], arc.misclosure, 0.0)[:, :, None]
         self._nuisances: list[tuple[Floats, float]] = []
@@ -104,10 +105,12 @@ class Equations:
         steps, step_sigma = self._step_inputs(edits)
         sigma, count = self._priors(step_sigma), inputs.shape[2]
         rows, _ = self._in_batches([self._own_inputs[:, :, 1:], steps, inputs, self._misclosure], noise, edits)
-        others = rows.shape[1] - count - 1
-        priors = np.eye(len(sigma), rows.shape[1], others - len(sigma)) / sigma[:, None]
-        triangle = triangle_of(rows, priors)[others:-1, others:]
-        return triangle[:, :-1].T @ triangle[:, :-1], triangle[:, :-1].T @ triangle[:, -1]
+        others, normal = rows.shape[1] - count - 1, rows.T @ rows
+        with_prior = np.arange(others - len(sigma), others)
+        normal[with_prior, with_prior] += sigma**-2.0
+        shared = linalg.solve_triangular(linalg.cholesky(normal[:others, :others]), normal[:others, others:], "T")
+        normal = normal[others:, others:] - shared.T @ shared
+        return normal[:-1, :-1], normal[:-1, -1]
 
     def reduced(
         self, noise: NoiseModel, edits: Edits, inputs: list[Floats]
@@ -134,11 +137,13 @@ class Equations:
         """As `_whitened`, for any number of unknowns."""
         if sum(part.shape[2] for part in parts) <= _COLUMNS_AT_A_TIME:
             return self._whitened(parts, noise, edits)
-        inputs, batches = np.concatenate(parts, axis=2), []
-        for first in range(0, inputs.shape[2], _COLUMNS_AT_A_TIME):
-            rows, filtered = self._whitened([inputs[:, :, first : first + _COLUMNS_AT_A_TIME]], noise, edits)
-            batches.append(rows.copy())
-        return np.hstack(batches), filtered
+        edges = np.cumsum([0, *(part.shape[2] for part in parts)])
+        rows = np.empty((3 * len(self.arc), edges[-1]))
+        for first in range(0, edges[-1], _COLUMNS_AT_A_TIME):
+            limits = np.maximum(np.array([first, first + _COLUMNS_AT_A_TIME]) - edges[:-1, None], 0)
+            batch = [part[:, :, slice(*own)] for part, own in zip(parts, limits, strict=True)]
+            rows[:, first : first + _COLUMNS_AT_A_TIME], filtered = self._whitened(batch, noise, edits)
+        return rows, filtered
 
     def _whitened(
         self, parts: list[Floats], noise: NoiseModel, edits: Edits, keep_states: bool = False

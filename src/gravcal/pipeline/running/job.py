@@ -64,9 +64,10 @@ class Job:
             self._require_planned(role, name, stored)
         return list(found.values())
 
-    def _opened(self, role: str) -> Iterator[xr.Dataset]:
+    def _opened(self, role: str, output: str | None = None) -> Iterator[xr.Dataset]:
         for name in self.order["needs"][role]:
-            dataset = open_result(self.results / name)
+            path = self.results / name
+            dataset = open_result(path.parents[1] / output / path.name if output else path)
             self._require_planned(role, name, dataset.attrs)
             self._inherited |= {key: value for key, value in dataset.attrs.items() if key in _INHERITED}
             yield dataset
@@ -75,9 +76,12 @@ class Job:
         """The files of a role, whole and lazily."""
         return list(self._opened(role))
 
-    def read(self, role: str, *names: str) -> xr.Dataset:
-        """A stage's results over the job's span and this role's margins, with all variables or only those named."""
-        parts = [dataset[[*names, "axis_name"]] if names else dataset for dataset in self.open(role)]
+    def read(self, role: str, *names: str, output: str | None = None) -> xr.Dataset:
+        """A stage's results over the job's span and this role's margins, with all variables or only those named.
+
+        `output` is the folder of the stage's second result, to read that instead.
+        """
+        parts = [dataset[[*names, "axis_name"]] if names else dataset for dataset in self._opened(role, output)]
         # A table of events is small, and is read whole.
         if (span := self.arguments.get("spans", {}).get(role)) and "time" in parts[0].dims:
             parts = [between(part, *np.array(span, "datetime64[ns]")) for part in parts]

@@ -1,19 +1,21 @@
-"""The air's density over time, and over latitude and local time."""
+"""The air's density over time, round a few revolutions, and over latitude and local time."""
 
 from functools import partial
 
 import numpy as np
 
-from gravcal.air.measured_drag import DensityFlag
+from gravcal.air.flags import DensityFlag
 from gravcal.arrays import Floats, Ints
 from gravcal.earth.timescales import J2000, duration, seconds_since
 from gravcal.report.pages.blocks import Block, Cell, Chart, Paragraph, Table
 from gravcal.report.pages.contents import SatelliteResults
 from gravcal.report.pages.drawing import add_legend, date_axis, new_figure
 from gravcal.report.pages.wording import length_of_time
-from gravcal.report.satellites.archive import in_pieces
+from gravcal.report.satellites.archive import in_pieces, read_span
 
 _MOST_BINS = 700
+# Four revolutions.
+_DETAIL_S = 22500.0
 _HOURS, _LATITUDES = np.linspace(0, 24, 49), np.linspace(-90, 90, 37)
 _NAMES = ["density_orbit_mean", "density_orbit_mean_sigma", "density", "density_msis"]
 _NAMES += ["local_solar_time", "latitude", "density_flag"]
@@ -60,6 +62,39 @@ def _time_chart(satellite: SatelliteResults, edges_s: Floats, sums: Floats) -> C
     return Chart(f"{satellite.name}-density", caption, figure)
 
 
+def _detail_chart(satellite: SatelliteResults, edges_s: Floats, sums: Floats) -> Chart | None:
+    """Around the time at which the density departs most from its usual ratio to MSIS."""
+    ratio = _over(sums[3], sums[4])
+    bins = np.flatnonzero(np.isfinite(ratio))
+    start_s, end_s = edges_s[0], edges_s[-1]
+    if len(bins):
+        centre_s = edges_s[bins[np.argmax(np.abs(ratio[bins] - np.median(ratio[bins])))]]
+        start_s = max(min(centre_s - _DETAIL_S / 2, edges_s[bins[-1] + 1] - _DETAIL_S), edges_s[bins[0]])
+        end_s = start_s + _DETAIL_S
+    found = read_span(satellite.density, J2000 + duration(start_s), J2000 + duration(end_s))
+    if found is None or not len(known := np.flatnonzero(np.isfinite(found["density"].values))):
+        return None
+    found = found.isel(time=slice(known[0], known[-1] + 1))
+    time, msis, ours, sigma = (found[name].values for name in ("time", "density_msis", "density", "density_sigma"))
+    figure = new_figure(4.6)
+    above, below = figure.subplots(2, sharex=True, height_ratios=[2, 1])
+    for panel, unit in ((above, 1), (below, msis)):
+        band = (ours - sigma) / unit, (ours + sigma) / unit
+        panel.fill_between(time, *band, color="C1", alpha=0.45, linewidth=0, label="± 1 sigma" * (panel is above))
+        panel.plot(time, ours / unit, color="C0", label="gravcal" * (panel is above))
+        panel.plot(time, msis / unit, "--", color="0.3", linewidth=1, label="MSIS" * (panel is above))
+    above.set(ylabel="density (kg/m³)", ylim=(0, None))
+    below.set_ylabel("over MSIS")
+    figure.align_ylabels()
+    date_axis(below, time[0], time[-1] + duration(1.0))
+    add_legend(figure)
+    caption = "Density beside MSIS round a few revolutions, where their ratio is furthest from its usual value"
+    if satellite.calibrates_model and "density_resolution" in found:
+        resolution_s = 60 * round(float(found["density_resolution"].median()) / 60)
+        caption += f". The orbit resolves about {length_of_time(resolution_s)} here, and faster changes are MSIS's"
+    return Chart(f"{satellite.name}-density-revolutions", caption, figure)
+
+
 def _place_chart(satellite: SatelliteResults, sums: Floats) -> Chart:
     figure = new_figure(3.8)
     panels = figure.subplots(1, 2, sharey=True)
@@ -71,7 +106,7 @@ def _place_chart(satellite: SatelliteResults, sums: Floats) -> Chart:
     panels[0].set_ylabel("latitude (°)")
     caption = "Mean density at the satellite's own height, which changes with latitude. White places were not visited"
     if satellite.calibrates_model:
-        caption += ". From the orbit alone, the pattern round a revolution is MSIS's, and only its level is measured"
+        caption += ". From the orbit alone, the pattern is MSIS's wherever drag is too weak to resolve it"
     return Chart(f"{satellite.name}-density-map", caption, figure)
 
 
@@ -96,4 +131,5 @@ def density_blocks(satellite: SatelliteResults) -> list[Block]:
     )
     if not flags[DensityFlag.NOMINAL]:
         return [Paragraph("No epoch has a density."), table]
-    return [_time_chart(satellite, edges_s, in_time), _place_chart(satellite, in_place), table]
+    charts = [_time_chart(satellite, edges_s, in_time), _detail_chart(satellite, edges_s, in_time)]
+    return [*filter(None, charts), _place_chart(satellite, in_place), table]

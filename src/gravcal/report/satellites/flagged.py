@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.instrument.events import SLACK, Event, Kind, cut_to, events_in
+from gravcal.accelerometer.manoeuvres.listed import manoeuvres_in
 from gravcal.arrays import Bools, Floats
 from gravcal.earth.timescales import SECOND, seconds_since
 from gravcal.report.pages.contents import Span
@@ -19,7 +20,8 @@ _OF_KIND = {
     Kind.SETTLING: "not settled",
 }
 CONTRADICTED = "contradicted by the orbit"
-REASONS = (*_OF_KIND.values(), CONTRADICTED)
+_MISSED = "missed a manoeuvre"
+REASONS = (*_OF_KIND.values(), CONTRADICTED, _MISSED)
 
 
 class Flagged(NamedTuple):
@@ -58,6 +60,8 @@ def flagged_spans(trend: xr.Dataset, period: Span) -> list[Flagged]:
         edges = (trend[edge].values[trend["contradicted"].values == 1] for edge in ("start", "end"))
         windows = (Event(Kind.GAP, start, end) for start, end in zip(*edges, strict=True))
         spans += _joined(cut_to(windows, *period), CONTRADICTED)
+    missed = (Event(Kind.GAP, *own.with_margins) for own in manoeuvres_in(trend) if not own.measured)
+    spans += _joined(cut_to(missed, *period), _MISSED)
     return sorted(spans, key=lambda span: span.start)
 
 

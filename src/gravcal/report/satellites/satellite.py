@@ -15,6 +15,7 @@ from gravcal.report.satellites.density import density_blocks
 from gravcal.report.satellites.forces import force_blocks
 from gravcal.report.satellites.history import history_blocks
 from gravcal.report.satellites.instrument import instrument_blocks
+from gravcal.report.satellites.manoeuvres import manoeuvre_table
 from gravcal.report.satellites.references import reference_blocks
 from gravcal.report.satellites.revolution import revolution_blocks
 from gravcal.report.satellites.topics import TOPICS
@@ -41,6 +42,8 @@ def topic_section(satellite: SatelliteResults, topic: str, coverage: Coverage | 
             title, blocks = "scale and bias over time", history_blocks(satellite, trend)
         case "instrument" if trend is not None and not satellite.calibrates_model:
             title, blocks = "the instrument", instrument_blocks(name, trend, satellite.period)
+        case "manoeuvres" if trend is not None and trend.sizes.get("manoeuvre"):
+            title, blocks = "manoeuvres", [manoeuvre_table(name, trend)]
         case "references" if trend is not None and "orbit_offset" in trend:
             title, blocks = "references and offsets", reference_blocks(satellite, trend)
         case "published" if trend is not None and satellite.published:

@@ -10,6 +10,7 @@ TOPICS = {
     "calibrated": ("calibrated", "trend"),
     "history": ("trend", "windows"),
     "instrument": ("trend",),
+    "manoeuvres": ("trend",),
     "references": ("trend",),
     "published": ("published", "trend"),
     "density": ("density",),

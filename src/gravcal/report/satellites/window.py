@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from pydantic import TypeAdapter
 from scipy.special import ndtri
 
 from gravcal.accelerometer.instrument.events import events_in
 from gravcal.accelerometer.instrument.steps import CLEAR
 from gravcal.accelerometer.orbit.dynamics import orbital_frame
 from gravcal.accelerometer.sampling.margins import READOUT_MARGIN_S
-from gravcal.accelerometer.settings import CalibrationSettings
+from gravcal.accelerometer.settings import CalibrationSettings, Manoeuvres
 from gravcal.accelerometer.window_fitting.calibrator import Calibrator, Window
 from gravcal.accelerometer.window_fitting.window_fit import MEAN, SCALE, WindowFit
 from gravcal.arrays import Floats, Ints, runs
@@ -71,7 +72,8 @@ def refit(satellite: SatelliteResults, start: np.datetime64, end: np.datetime64)
         events = [
             event for path in satellite.inspection if _is_near(path, start) for event in events_in(load_result(path))
         ]
-        window = Calibrator(ingested, standard, source, settings, events=events).window(start, end)
+        known = TypeAdapter(Manoeuvres).validate_python(stored.get("manoeuvres", []))
+        window = Calibrator(ingested, standard, source, settings, None, events, known).window(start, end)
         if window.fit:
             fit = window.fit.with_offsets(settings.orbit_offsets)
             return Refit(window, fit, settings.method, int(standard.attrs["filter_points"]))

@@ -16,6 +16,7 @@ parameters as score(U, V) = (U₀, V - U₁ U₁' - U₂ U₂' - …). From N = 
     N ← X' N X + (W Z)' W Z,  R ← T' R - (W Z)' U
     u, V = score(J' R, J' N J)                              _summed_by_axis, _summarise
     jump_chi_square = u' V⁻¹ u,  jump_size = |V⁻¹ u|
+    kick_chi_square and kick_size likewise, with the columns of I at v for J
     where there is a shock, ar_score gains what φ does through J
 
 tests/support/plain_kalman.py runs the textbook recursion as the kernel's oracle.
@@ -26,6 +27,7 @@ from gravcal.accelerometer.window_fitting.kalman.state_space import (
     COEFFICIENTS,
     FRESH,
     JUMP,
+    KICK,
     MOVING,
     NOISE,
     PITCH,
@@ -55,7 +57,7 @@ from gravcal.compiling.panels import (
     zero_three,
 )
 
-POSITION, OUTLIER, JUMPED = 0, 2, 4
+POSITION, OUTLIER, JUMPED, KICKED = 0, 2, 4, 6
 """Each has two rows in an epoch's summary: the lower triangles of the part in N and of U U', and U₀ at their ends."""
 AR_SUMS, SHOCK_SUMS, VARIANCE_SUMS, _BACK, _WORK, MATRICES = range(6)
 """The matrices that `backward` works in, all shaped like the state."""
@@ -219,6 +221,7 @@ def backward(
         )
         _summed_by_axis(back, order, block, width, corner(ar, JUMP, 0), spare)
         _summarise(spare, corner(ar, JUMP, 0), states, width, corner(summary, JUMPED, 0))
+        _summarise(corner(back, 3, 0), corner(ar, KICK, 0), states, width, corner(summary, KICKED, 0))
         if epochs.shock[t] > 0:
             for j in range(STRIP):
                 weight[0, j] = epochs.shock[t]

@@ -32,6 +32,9 @@ class Smoothed(NamedTuple):
     outlier_chi_square: Floats
     jump_chi_square: Floats
     jump_size: Floats
+    kick_chi_square: Floats
+    """Of a sudden change of the velocity."""
+    kick_size: Floats
     noise: Floats
     """ζ; NaN where there is no position."""
     noise_covariance: Floats
@@ -117,7 +120,7 @@ def run_smoother(filtered: Filtered, combination: Floats) -> Smoothed:
     laid_out = aligned_zeros(1, columns, whitened.shape[2])
     laid_out[0, :, :columns] = combination
     sums = aligned_zeros(smoother.MATRICES, states, PITCH)
-    summary = scratch("summary", len(whitened), smoother.JUMPED + 2, STRIP)
+    summary = scratch("summary", len(whitened), smoother.KICKED + 2, STRIP)
     smoother.backward(epochs, process, trail, laid_out, sums, summary)
     summary = summary.transpose(1, 2, 0).copy()
 
@@ -135,6 +138,8 @@ def run_smoother(filtered: Filtered, combination: Floats) -> Smoothed:
     outlier = _test(score, np.eye(3)[_LOWER][:, None] + variance - absorbed)[0]
     score, variance, absorbed = _scores(summary, smoother.JUMPED)
     outlier, jump, size = np.where(epochs.observed, [outlier, *_test(score, variance - absorbed)], 0.0)
+    score, variance, absorbed = _scores(summary, smoother.KICKED)
+    kick, kick_size = np.where(epochs.linked, np.nan_to_num(_test(score, variance - absorbed), posinf=0), 0.0)
     return Smoothed(
         by_transition + np.cumsum(by_jump, axis=1),
         squares[:, :3],
@@ -142,6 +147,8 @@ def run_smoother(filtered: Filtered, combination: Floats) -> Smoothed:
         outlier,
         jump,
         size,
+        kick,
+        kick_size,
         np.where(epochs.observed, noise, np.nan).T,
         covariance,
     )

@@ -38,8 +38,9 @@ FRESH = MOVING + 3
 PITCH = 19 * STRIP
 """The kernels' matrices are stored this wide: room for order 15 and 96 means. An odd number of strips spreads their
 rows over the processor's cache."""
-# In `Process.rows`: the first of three with each axis's φ, the same for J, and one with 1 where x has a successor.
-COEFFICIENTS, JUMP, SHIFTED = 0, 3, 6
+# In `Process.rows`: the first of three with each axis's φ, the same for J, one with 1 where x has a successor,
+# and three that pick v.
+COEFFICIENTS, JUMP, SHIFTED, KICK = 0, 3, 6, 7
 
 
 def motion_of(gradient: Floats, linked: Bools, step_s: float) -> Floats:
@@ -69,7 +70,8 @@ class Process(NamedTuple):
     @classmethod
     def of(cls, ar: Floats) -> "Process":
         order, block = ar.shape[1], padded(ar.shape[1] + 1)
-        process = cls(order, block, NOISE + 3 * block, aligned_zeros(1, SHIFTED + 1, PITCH))
+        process = cls(order, block, NOISE + 3 * block, aligned_zeros(1, KICK + 3, PITCH))
+        process.rows[0, KICK:, 3:MOVING] = np.eye(3)
         for axis, own in enumerate(process.places):
             process.rows[0, COEFFICIENTS + axis, own] = ar[axis]
             process.rows[0, JUMP + axis, own] = np.r_[1.0, np.cumsum(ar[axis, :0:-1])[::-1]]

@@ -1,0 +1,145 @@
+"""Find a day's manoeuvres, and fit its noise without those that the readouts missed."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from gravcal.accelerometer.manoeuvres.in_orbit import Surroundings, cut_out
+from gravcal.accelerometer.manoeuvres.in_readouts import LEAST_CHANGE_M_S
+from gravcal.accelerometer.manoeuvres.listed import Manoeuvre, Source, during, united
+from gravcal.accelerometer.sampling.margins import MANOEUVRE_MARGIN_S
+from gravcal.accelerometer.window_fitting.arc import Arc
+from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
+from gravcal.accelerometer.window_fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
+from gravcal.arrays import Floats
+from gravcal.earth.timescales import SECOND, duration
+from gravcal.estimation.least_squares import SingularError
+
+# χ² with 3 degrees of freedom: from which a kick is looked into, and from which it is believed. Real orbits' errors
+# have long tails, and by themselves reached 25.
+_SUSPECT, _CLEAR = 20.0, 45.0
+# A fainter thrust may be a fault of the bias. One under this many times the modelled forces may be air.
+_LEAST_THRUST, _OVER_MODEL = 2e-6, 1.5
+# A smooth orbit shows far smaller ones. Below this lie the pulses that some makers allow their orbits.
+_LEAST_IF_SMOOTH_M_S = 2e-4
+_APART_S, _MOST_SUSPECTS, _MOST_ROUNDS = 600.0, 3, 12
+_FEWEST_EPOCHS = 150
+# The readouts hold a manoeuvre if a scale in this range brings them within these sigmas and this share of it.
+_SCALES, _SIGMAS, _SHARE = (0.7, 1.4), 4.0, 0.05
+
+DayFit = Callable[[Arc], tuple[Arc, NoiseModel]]
+
+
+def _chi_square(change: Floats, covariance: Floats) -> float:
+    return float(change @ np.linalg.solve(covariance, change))
+
+
+def _is_measured(read: Floats, change: Floats, covariance: Floats) -> bool:
+    if np.linalg.norm(read) < LEAST_CHANGE_M_S / 2:
+        return False
+    covariance = covariance + np.eye(3) * (_SHARE / _SIGMAS) ** 2 * (read @ read)
+    weighted = np.linalg.solve(covariance, read)
+    scale = np.clip(weighted @ change / (weighted @ read), *_SCALES)
+    return _chi_square(change - scale * read, covariance) < _SIGMAS**2
+
+
+class Search:
+    def __init__(self, wide: Callable[[], Arc], ar_order: int, shift_m: float, has_readouts: bool) -> None:
+        """`wide` gives the day's arc with margins of `MANOEUVRE_MARGIN_S`. Most days never ask for it."""
+        self._wide, self._ar_order, self._shift_m, self._has_readouts = wide, ar_order, shift_m, has_readouts
+        self.found: list[Manoeuvre] = []
+        self.glitches: list[Manoeuvre] = []
+        """Pushes in the readouts that the orbit denies."""
+
+    def _surroundings(self, own: Manoeuvre, others: Sequence[Manoeuvre]) -> Surroundings:
+        reach = duration(MANOEUVRE_MARGIN_S)
+        arc = self._wide().between(own.start - reach, own.end + reach)
+        arc = cut_out(arc, [other for other in others if not other.reaches(*own.with_margins)])
+        if cut_out(arc, [own]).usable.sum() < _FEWEST_EPOCHS:
+            raise SingularError("too little of the orbit lies around the manoeuvre")
+        return Surroundings.of(arc, own, self._ar_order, self._shift_m)
+
+    def _examined(self, own: Manoeuvre, others: Sequence[Manoeuvre]) -> tuple[Manoeuvre, bool]:
+        """With its span and its size, and whether the orbit clearly shows it."""
+        try:
+            around = self._surroundings(own, others)
+            if own.source != Source.READOUTS:
+                located = around.located(own)
+                if own.source == Source.ORBIT:
+                    own = located
+                elif own.reaches(*located.with_margins):
+                    (own,) = united([own, located])
+                if not around.holds(own):
+                    around = self._surroundings(own, others)
+            change, covariance = around.change()
+        except (SingularError, np.linalg.LinAlgError):
+            return replace(own, measured=own.source == Source.READOUTS), False
+        measured = self._has_readouts and _is_measured(around.read_change_m_s, change, covariance)
+        is_clear = _chi_square(change, covariance) > _CLEAR and np.linalg.norm(change) > _least_m_s(around.arc)
+        if own.source == Source.ORBIT:
+            modelled = 0 if self._has_readouts else np.nan_to_num(around.arc.readout[around.inside])
+            least = max(_LEAST_THRUST, _OVER_MODEL * np.abs(modelled).max())
+            is_clear &= np.linalg.norm(change) > least * ((own.end - own.start) / SECOND)
+        # Where the orbit has a long gap, only the prior is left.
+        sigma = np.sqrt(np.diag(covariance))
+        change, sigma = np.where(sigma.max() < 1, [change, sigma], np.nan)
+        return replace(own, measured=bool(measured), change_m_s=change, sigma_m_s=sigma), bool(is_clear)
+
+    def add(self, suspects: Sequence[Manoeuvre]) -> None:
+        """Those that are given, or that the readouts show."""
+        suspects = united(suspects)
+        for suspect in suspects:
+            own, is_clear = self._examined(suspect, suspects)
+            is_denied = own.source == Source.READOUTS and not (own.measured or is_clear)
+            (self.glitches if is_denied else self.found).append(own)
+
+    def applied(self, arc: Arc) -> Arc:
+        """A measured one stays, but the modelled forces are no reference for it."""
+        surface = arc.surface.copy()
+        surface[during(arc.time, self.found)] = np.nan
+        missed = [own for own in self.found if not own.measured]
+        return cut_out(replace(arc, surface=surface), missed + self.glitches)
+
+    def fitted(self, arc: Arc, fit: DayFit) -> tuple[Arc, NoiseModel]:
+        """One burn hides the next, so they are cut out one by one."""
+        denied: list[Manoeuvre] = []
+        for _ in range(_MOST_ROUNDS):
+            screened, noise = fit(self.applied(arc))
+            if not any(self._adds(suspect, denied) for suspect in _kicks(screened, denied)):
+                return screened, noise
+        return fit(self.applied(arc))
+
+    def _adds(self, suspect: Manoeuvre, denied: list[Manoeuvre]) -> bool:
+        for k, own in enumerate(self.found):
+            if own.measured and own.reaches(*suspect.with_margins):
+                # No one scale fits both the burn and the rest of the day, as when the readouts were clipped.
+                self.found[k] = replace(own, measured=False)
+                return True
+        known = self.found + self.glitches
+        own, is_clear = self._examined(suspect, known)
+        if not is_clear:
+            denied.append(suspect)
+            return False
+        # A rest of a known one makes that longer.
+        (whole,) = (each for each in united([*self.found, own]) if each.start <= own.start <= each.end)
+        if whole is not own:
+            denied.append(suspect)
+            own = replace(self._examined(replace(whole, source=Source.READOUTS), known)[0], source=whole.source)
+        self.found = [each for each in self.found if not each.reaches(own.start, own.end)]
+        self.found.append(replace(own, measured=False))
+        return True
+
+
+def _least_m_s(arc: Arc) -> float:
+    return _LEAST_IF_SMOOTH_M_S if epoch_noise_m(arc) < SMOOTHEST_KINEMATIC_M else LEAST_CHANGE_M_S
+
+
+def _kicks(arc: Arc, denied: Sequence[Manoeuvre]) -> Iterator[Manoeuvre]:
+    """The clearest few."""
+    evidence = np.where(arc.kick_m_s > _least_m_s(arc), arc.kick_chi_square, 0)
+    is_peak = (evidence > _SUSPECT) & (evidence == maximum_filter1d(evidence, 2 * round(_APART_S / arc.step_s) + 1))
+    peaks = np.flatnonzero(is_peak & ~during(arc.time, denied))
+    for time in arc.time[peaks[np.argsort(-evidence[peaks])][:_MOST_SUSPECTS]]:
+        yield Manoeuvre(time, time, Source.ORBIT)

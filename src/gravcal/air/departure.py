@@ -1,0 +1,154 @@
+"""How the air departs from MSIS along an orbit, as a fine force that the modelled drag shapes:
+
+    misclosure = modelled forces + drag × departure(t) + the errors of the orbit and of the other models.
+
+The departure is a level and a sum of processes in time, whose sizes come from the likelihood. So under weak drag it
+is little more than the level, and MSIS's pattern stays. The figures here are judgements, not measurements.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from gravcal.accelerometer.orbit.dynamics import orbital_period_s
+from gravcal.accelerometer.period_fitting.effects.model_errors import SHAPE, UNMODELLED, radiation_sigma
+from gravcal.accelerometer.period_fitting.timeline import NANO
+from gravcal.accelerometer.settings import OrbitOffsets
+from gravcal.accelerometer.window_fitting.arc import Arc
+from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES, offset_sigmas_m
+from gravcal.accelerometer.window_fitting.day_noise import FIRST_FORCE_DENSITY, fit_noise
+from gravcal.accelerometer.window_fitting.fine_force import Fading, Smooth, cosines, likeliest_near
+from gravcal.accelerometer.window_fitting.joint_equations import Edits, Equations
+from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
+from gravcal.arrays import Floats, Ints
+
+# A kinematic orbit resolves no more, even under a storm's drag.
+_SHORTEST_PERIOD_S = 900.0
+# The level is free, so that a wrong mass shows. The processes scale with it, down to the second figure.
+_LEVEL_VARIANCE, _LEAST_LEVEL = 1e4, 0.3
+# The usual rms of each process. First the fastest and the slowest, as `_processes` lists them.
+_USUAL = np.array([0.06, 0.12, 0.04, 0.08, 0.04])
+# The logarithms of their variances scatter so much together, and as much again each by itself.
+_SCATTER = 1.2
+# The orbit sees little of the fastest, and takes some for its own noise. So that has at least this rms, and at least
+# this share of the slowest's.
+_LEAST_FAST, _FAST_OVER_SLOW = 0.04, 0.4
+# A smooth orbit hides its errors. It is given those of a good kinematic one: metres, their memory, and force errors.
+_SMOOTH_ERROR_M, _SMOOTH_MEMORY_S, _SMOOTH_FORCE_DENSITY = 0.015, 300.0, (0.0, 3e-14, 1e-12)
+# Its maker may also have kept the air from varying by this share within a revolution.
+_SMOOTHED_AWAY = 0.1
+# The noise's fit has room for so many modes. The band, in cycles a revolution, is where the air passes for noise.
+_MODES_BESIDE_NOISE, _SHARED_BAND = 54, np.array([2, 3, 4, 6, 8])
+_DRAG = MODELLED_FORCES.index("drag")
+
+
+def _processes(period_s: float) -> list[Fading | Smooth]:
+    """Waves and polar cells; a storm's course; its larger waves; what returns once and twice a revolution."""
+    return [Fading(600.0), Fading(21600.0), Smooth(900.0), Fading(43200.0, period_s), Fading(43200.0, period_s / 2)]
+
+
+@dataclass(frozen=True)
+class Departure:
+    """For each epoch of an arc."""
+
+    ratio: Floats
+    """Of the density to MSIS's."""
+    modes: Floats
+    """(epoch, mode). The first is the level."""
+    error_root: Floats
+    """`modes @ error_root` times independent errors of variance 1 is the error of `ratio`."""
+    unresolved_variance: float
+    """That of all which is too fast for the modes."""
+    response: Floats
+    """(mode, mode): what the estimate shows of each true mode."""
+
+    def resolution_s(self, rows: Ints) -> Floats:
+        """The time that holds one independent value (Purser and Huang 1993). A running mean has its own length."""
+        return np.asarray(1 / np.maximum(np.sum((self.modes[rows] @ self.response) * self.modes[rows], axis=1), 1e-9))
+
+
+class _Air:
+    def __init__(self, arc: Arc, offsets: OrbitOffsets) -> None:
+        self._forces = np.nan_to_num(arc.surface)
+        self._inertial = arc.rotation @ self._forces.transpose(0, 2, 1)
+        self._arc, self._offsets = replace(arc, misclosure=arc.misclosure - self._inertial.sum(axis=2)), offsets
+        self._length_s, self.period_s = len(arc) * arc.step_s, orbital_period_s(arc.position, arc.velocity)
+        waves, rates = cosines(len(arc), arc.step_s, max(round(2 * self._length_s / _SHORTEST_PERIOD_S), 2))
+        self._modes = np.column_stack([np.full(len(arc), self._length_s**-0.5), waves])
+        self._spectra = np.array([process.spectrum(np.r_[0, rates]) for process in _processes(self.period_s)])
+
+    @cached_property
+    def _inputs(self) -> Floats:
+        return np.asarray(self._inertial[:, :, _DRAG, None] * self._modes[:, None, :])
+
+    def _equations(self, arc: Arc) -> Equations:
+        """With unknowns for all that would otherwise pass for air."""
+        equations, sunlight = Equations(arc, calibrating=False), self._forces[:, None, MODELLED_FORCES.index("solar")]
+        equations.allow_for(arc.offset_inputs * np.hypot(*offset_sigmas_m(self._offsets)), 1.0)
+        for k, name in enumerate(MODELLED_FORCES):
+            if k != _DRAG:
+                equations.allow_for(self._inertial[:, :, k, None], float(radiation_sigma({name: np.array(1.0)})))
+        # Wrong reflectivities also turn the sunlight's force, and differ between the front and the rear.
+        equations.allow_for(arc.rotation * sunlight, SHAPE)
+        equations.allow_for(arc.rotation[:, :, :1] * np.abs(sunlight[:, :, :1]), SHAPE)
+        equations.allow_for(arc.rotation, UNMODELLED / NANO)
+        return equations
+
+    def _with_level(self, variances: Floats) -> Floats:
+        return np.r_[_LEVEL_VARIANCE * self._length_s, variances @ self._spectra[:, 1:]]
+
+    def solved(self, noise: NoiseModel, edits: Edits, is_smooth: bool) -> tuple[Departure, Floats, Floats]:
+        """With the modes' values, and the variances that they were expected to have."""
+        # A field's error does no lasting work on the satellite. Along track, the day's force error was mostly air.
+        noise = replace(noise, force_density=np.r_[FIRST_FORCE_DENSITY[0], noise.force_density[1:]])
+        normal, right = self._equations(self._arc).normals(noise, edits, self._inputs)
+
+        def posterior(variances: Floats) -> tuple[Floats, Floats]:
+            root = np.sqrt(self._with_level(variances))
+            factor = linalg.cholesky(np.eye(len(root)) + root[:, None] * normal * root)
+            error_root = root[:, None] * linalg.solve_triangular(factor, np.eye(len(root)))
+            return error_root @ (error_root.T @ right), error_root
+
+        level = max(1 + posterior(_USUAL**2)[0][0] * self._modes[0, 0], _LEAST_LEVEL)
+        usual, scatter = (level * _USUAL) ** 2, _SCATTER**2 * (1 + np.eye(len(_USUAL)))
+        variances = likeliest_near(normal, right, self._spectra, self._with_level(0 * usual), usual, scatter)
+        # A smooth orbit may show too little, but hardly too much.
+        variances = np.maximum(variances, usual * is_smooth)
+        variances[0] = max(variances[0], _FAST_OVER_SLOW**2 * variances[1], (_LEAST_FAST * level) ** 2)
+        values, error_root = posterior(variances)
+        in_modes = (self._spectra.sum(axis=1) - self._spectra[:, 0] / 2) / self._length_s
+        unresolved = variances @ np.maximum(1 - in_modes, 0) + is_smooth * (_SMOOTHED_AWAY * level) ** 2
+        response = error_root @ (error_root.T @ normal)
+        departure = Departure(1 + self._modes @ values, self._modes, error_root, float(unresolved), response)
+        return departure, values, self._with_level(variances)
+
+    def noise_beside(self, first: Departure, values: Floats, expected: Floats, order: int) -> tuple[NoiseModel, Edits]:
+        """Fitted anew, with unknowns for the clearest modes, and with the first estimate of the others taken out."""
+        clearest = np.argsort(-np.diag(first.response), kind="stable")[:_MODES_BESIDE_NOISE]
+        others = np.where(np.isin(np.arange(len(values)), clearest), 0, values)
+        equations = self._equations(replace(self._arc, misclosure=self._arc.misclosure - self._inputs @ others))
+        equations.allow_for(self._inputs[:, :, clearest] * np.sqrt(expected[clearest]), 1.0)
+        screened, noise = fit_noise(equations, order)
+        return noise, Edits(screened.dropped, screened.jump_m)
+
+
+def _holds_air(noise: NoiseModel, step_s: float, period_s: float) -> bool:
+    """Positions are no worse along track than in both other directions, unless the air has passed for their noise."""
+    turns = np.outer(np.arange(1, noise.ar.shape[1] + 1), _SHARED_BAND * step_s / period_s)
+    spectra = noise.innovation_variance[:, None] / np.abs(1 - noise.ar @ np.exp(-2j * np.pi * turns)) ** 2
+    return bool(np.mean(spectra[0] / spectra[1:].max(axis=0)) > 1)
+
+
+def fit_departure(arc: Arc, noise: NoiseModel, edits: Edits, offsets: OrbitOffsets, is_smooth: bool) -> Departure:
+    """`noise` and `edits` are those of the day's fit for the windows, which knew nothing of the air's changes."""
+    air = _Air(arc, offsets)
+    if is_smooth:
+        kept = np.exp(-arc.step_s / _SMOOTH_MEMORY_S)
+        innovation = np.full(3, _SMOOTH_ERROR_M**2 * (1 - kept**2))
+        noise = NoiseModel(np.full((3, 1), kept), innovation, np.maximum(noise.force_density, _SMOOTH_FORCE_DENSITY))
+    first = air.solved(noise, edits, is_smooth)
+    if is_smooth or not _holds_air(noise, arc.step_s, air.period_s):
+        return first[0]
+    return air.solved(*air.noise_beside(*first, noise.ar.shape[1]), is_smooth)[0]

@@ -1,0 +1,58 @@
+"""Why a density is left out, and what a user should know of those that are not."""
+
+from collections.abc import Iterator, Mapping
+from enum import IntEnum
+
+import numpy as np
+
+from gravcal.arrays import Bools, Floats, Times, runs
+from gravcal.earth.timescales import SECOND, iso_minute
+
+# No storm or minimum takes a revolution's mean so far from MSIS. Steady thrust, or a mass in the wrong unit, does.
+PLAUSIBLE_RATIO = (0.05, 20.0)
+# The shares of a revolution that its mean needs to have positions, and to be measured.
+LEAST_TRACKED, LEAST_MEASURED = 0.98, 0.5
+# In per cent. So few sizes keep most months' warnings the same.
+_NOTABLE_ERRORS = np.array([5, 10, 15, 20, 30])
+# No burn that the list names is left out for so long.
+_SPREAD_S = 3 * 3600
+
+
+class DensityFlag(IntEnum):
+    NOMINAL = 0
+    NO_ORBIT_OR_ATTITUDE = 1
+    NOT_MEASURED = 2
+    BAD_READOUT = 3
+    THRUSTER_PULSE = 4
+    WEAK_DRAG = 5
+    IMPLAUSIBLE = 6
+    MANOEUVRE = 7
+
+
+def is_plausible(mean_ratio: Floats) -> Bools:
+    return (PLAUSIBLE_RATIO[0] < mean_ratio) & (mean_ratio < PLAUSIBLE_RATIO[1])
+
+
+def density_warnings(time: Times, found: Mapping[str, np.ndarray]) -> Iterator[str]:
+    flag = found["density_flag"]
+    if np.sum(flag == DensityFlag.WEAK_DRAG) > 0.5 * np.sum(flag != DensityFlag.NO_ORBIT_OR_ATTITUDE):
+        yield "Density is left out where drag is too weak against the errors of the radiation models and the orbit."
+    if np.any(flag == DensityFlag.IMPLAUSIBLE):
+        yield (
+            "Density is left out where a revolution's mean is over 20 times above or below MSIS. Check the mass (kg), "
+            "the areas (m²) and the readouts' sign, and look for steady thrust."
+        )
+    for first, stop in runs(flag == DensityFlag.MANOEUVRE).tolist():
+        if (time[stop - 1] - time[first]) / SECOND > _SPREAD_S:
+            yield (
+                f"Density is left out from {iso_minute(time[first])} to {iso_minute(time[stop - 1])}. It stands out "
+                "around a manoeuvre or a step inside an orbit file, and a smooth orbit may spread thrust over hours."
+            )
+    errors = 100 * found["density_orbit_mean_sigma"] / found["density_orbit_mean"]
+    if np.isfinite(errors).any() and (error := np.nanmedian(errors)) > _NOTABLE_ERRORS[0]:
+        is_resolved = np.any(found["density_resolution"] < 2700)
+        rounded = _NOTABLE_ERRORS[np.argmin(np.abs(_NOTABLE_ERRORS - error))]
+        yield (
+            f"Drag is weak, so an orbit mean of density is good only to about {rounded} % (one sigma), and the error "
+            "of mass, areas and drag coefficient comes on top."
+        ) + " The pattern round a revolution is MSIS's, and is not measured." * (not is_resolved)
