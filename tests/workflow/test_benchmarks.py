@@ -20,6 +20,7 @@ RUNS = {
     "comparisons.py speed": "75000.xlsx",
     "comparisons.py gradients 3": "5 laps, 3 µGal of unstated noise, a tare of 10",
     "coverage.py {field} --days 1": "| 2 % gaps, 0.3 % outliers | per-axis |",
+    "density.py {field} --days 1 --draws 1 --drags 200": "| readouts that miss it | 1 of 1 |",
     "drops.py speed {project}": "average: ",
     "drops.py statistics 3": "3.7 nm of noise, his threshold: 3 drops",
     "drops.py bias 3": "every phase turned",

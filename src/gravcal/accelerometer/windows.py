@@ -262,7 +262,8 @@ def windows(
         events = events_in(inspection(readouts, ingested, surface) if inspected is None else inspected)
     reference = surface if is_reference else None
     calibrator = Calibrator(ingested, standard, readouts, settings, reference, events, manoeuvres)
-    records, days, own, made = [], [], [], []
+    records, days, own = [], [], []
+    made: list[listed.Manoeuvre] = []
     for midnight in start + np.arange((end - start) // DAY) * DAY:
         day = calibrator.day(midnight)
         days.append(_screening(day, Grid.of(ingested)))

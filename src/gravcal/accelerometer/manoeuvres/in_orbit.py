@@ -62,7 +62,7 @@ class Surroundings:
         first, last = self.arc.time[self.inside][[0, -1]]
         return bool(first < manoeuvre.start and manoeuvre.end < last)
 
-    def _normals(self, shapes: Floats, edits: Edits) -> tuple[Floats, Floats]:
+    def _normals(self, shapes: Floats | Bools, edits: Edits) -> tuple[Floats, Floats]:
         """Of a thrust of each shape, (epoch, shape), along track, across it and radially."""
         inputs = (self.arc.frame[:, :, None, :] * shapes[:, None, :, None]).reshape(len(shapes), 3, -1)
         return day_equations(self.arc, (), self.shift_m).normals(self.noise, edits, inputs)
@@ -81,7 +81,8 @@ class Surroundings:
 
     def located(self, manoeuvre: Manoeuvre) -> Manoeuvre:
         """With the start and the end of the steady thrust that fits best."""
-        time, tried = self.arc.time, []
+        time = self.arc.time
+        tried: list[tuple[int, ...]] = []
         ends = tuple(np.searchsorted(time, np.array([manoeuvre.start, manoeuvre.end])).tolist())
         while ends not in tried and len(tried) < _MOST_ROUNDS:
             tried.append(ends)
@@ -94,5 +95,5 @@ class Surroundings:
         rows, shapes = np.flatnonzero(self.inside), np.zeros((len(self.arc), 2))
         shapes[rows] = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(rows)), 1) / len(rows) / self.arc.step_s
         normal, right = self._normals(shapes, replace(self.edits, dropped=self.edits.dropped | self.inside))
-        covariance = np.linalg.inv(normal + np.eye(6) / _VAGUE_CHANGE_M_S**2)
+        covariance = np.asarray(np.linalg.inv(normal + np.eye(6) / _VAGUE_CHANGE_M_S**2), float)
         return (covariance @ right)[:3], covariance[:3, :3]

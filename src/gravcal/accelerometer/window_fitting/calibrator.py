@@ -99,7 +99,7 @@ class Calibrator:
         """`events` are the inspection's."""
         self._events = events
         self._given = [
-            Manoeuvre(*np.array([own.start, own.end], "datetime64[ns]"), Source.CONFIG) for own in manoeuvres
+            Manoeuvre(np.datetime64(own.start, "ns"), np.datetime64(own.end, "ns"), Source.CONFIG) for own in manoeuvres
         ]
         self._inputs, self._readouts, self._surface, self._settings = (ingested, standard), readouts, surface, settings
         self._taps = savitzky_golay(int(standard.attrs["filter_order"]), int(standard.attrs["filter_points"]))
@@ -139,7 +139,7 @@ class Calibrator:
         """Those of the config and of the orbit files that reach into the arc."""
         reach = duration(MANOEUVRE_MARGIN_S)
         orbit = between(self._inputs[0], arc.time[0] - reach, arc.time[-1] + reach)
-        time, flagged = orbit["time"].values, runs(orbit["manoeuvre"].values == 1) if "manoeuvre" in orbit else []
+        time, flagged = orbit["time"].values, runs(np.atleast_1d(orbit.get("manoeuvre", 0)) == 1)
         known = self._given + [Manoeuvre(time[first], time[stop - 1], Source.ORBIT_FILE) for first, stop in flagged]
         return [own for own in known if own.reaches(arc.time[0], arc.time[-1])]
 

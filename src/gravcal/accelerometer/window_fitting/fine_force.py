@@ -81,7 +81,7 @@ def _loss(normal: Floats, right: Floats, parts: Floats, fixed: Floats | float = 
     inverse = linalg.lapack.dtrtri(factor)[0]
     mean = inverse @ (inverse.T @ (root * right))
     slope = parts @ ((1 - np.sum(inverse**2, axis=1) - mean**2) / root**2)
-    return 2 * np.log(np.diag(factor)).sum() - mean @ (root * right), slope
+    return float(2 * np.log(np.diag(factor)).sum() - mean @ (root * right)), slope
 
 
 def likeliest(normal: Floats, right: Floats, spectra: Floats, most: Sequence[float]) -> tuple[Floats, float]:
