@@ -2,6 +2,8 @@
 
 import csv
 import json
+import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -47,6 +49,30 @@ def write_workbook(path, hidden=(), **sheets):
         for row in rows:
             sheet.append(row)
     book.save(path)
+    return path
+
+
+def laid_out(path, rows, merged=(), change=None):
+    """A workbook of one sheet, with merged ranges and whatever `change(sheet)` does to it."""
+    book = openpyxl.load_workbook(write_workbook(path, Data=rows))
+    for cells in merged:
+        book.active.merge_cells(cells)
+    if change:
+        change(book.active)
+    book.save(path)
+    return path
+
+
+def with_xml_replaced(path, *changes):
+    """Each change is a pattern that must be found in a part of the workbook, and its replacement."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    for pattern, replacement in changes:
+        assert any(re.search(pattern, text) for text in parts.values()), pattern
+        parts = {name: re.sub(pattern, replacement, text) for name, text in parts.items()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
     return path
 
 

@@ -45,7 +45,7 @@ def compare_with_published(
 
     stated = list(CONVENTIONS).index(published.convention)
     misfit, other = np.sqrt(np.nansum(rms**2, axis=1)), list(CONVENTIONS)[1 - stated]
-    warnings = []
+    warnings = [*table.warnings]
     if misfit[stated] > _CLEARLY_BETTER * misfit[1 - stated]:
         warnings.append(
             f"{table.name} is {1e9 * misfit[stated]:.0f} nm/s² from our accelerations when read as "

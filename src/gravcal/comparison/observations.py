@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from gravcal.formats.gravimetry.microg_project import Project, read_project
 from gravcal.formats.gravimetry.observation_table import LIMIT, Observation, read_observations
 from gravcal.formats.gravimetry.plausibility import CORRECTION, HEIGHT, SIGMA_PART, Doubts, Place
 from gravcal.formats.gravimetry.project_checks import check_project
+from gravcal.formats.tables.sheet_cells import listed_lines
 
 MAX_OBSERVATIONS = LIMIT.rows
 _SMALLEST_SIGMA_UGAL = 1e-4
@@ -74,6 +75,7 @@ def _from_table(path: Path, settings: ComparisonSettings, among_others: bool, do
     if left_out := [row.who for row in rows if row.left_out]:
         doubts.note(f"Left out, as the column 'status' of {path.name} says: {', '.join(left_out)}.")
     if settings.add_corrections or (settings.add_corrections is None and settings.height_m is not None):
+        doubts.note(*_empty_corrections(rows, settings))
         return rows
     if settings.add_corrections is None and any(row.diffraction_ugal or row.self_attraction_ugal for row in rows):
         doubts.note(
@@ -81,6 +83,17 @@ def _from_table(path: Path, settings: ComparisonSettings, among_others: bool, do
             "If they are not, set `add_corrections`."
         )
     return [replace(row, diffraction_ugal=0.0, self_attraction_ugal=0.0) for row in rows]
+
+
+def _empty_corrections(rows: list[Observation], settings: ComparisonSettings) -> Iterator[str]:
+    for column in ("diffraction", "self_attraction"):
+        in_settings = {" ".join(name.split()).casefold() for name in getattr(settings, f"{column}_ugal")}
+        empty = [row for row in rows if column in row.lacking and row.gravimeter.casefold() not in in_settings]
+        if lines := {row.line for row in empty if row.line and not row.left_out}:
+            yield (
+                f"In {Path(rows[0].file).name}, empty cells of column '{column}' were taken for 0 "
+                f"({listed_lines(lines)}). Write the correction on each row, or 0."
+            )
 
 
 def known_name(name: str, names: Iterable[str], key: str, kind: str = "gravimeter") -> str:

@@ -89,7 +89,7 @@ def temporal_correction_ugal(
 ) -> Floats:
     """Takes each observation to the mean of a superconducting gravimeter's series over the whole comparison."""
     doubts = doubts or Doubts()
-    time, gravity = read_gravity_series(path, sheet)
+    time, gravity = read_gravity_series(path, sheet, doubts)
     seconds = seconds_since(time, time[0])
     longest_gap_s = max(_LONGEST_GAP_S, 3 * float(np.median(np.diff(seconds))))
 

@@ -294,6 +294,10 @@ def test_a_users_table(tmp_path):
     found = drawn(10)
     result = compare_with_published(found, trend(found), "", PublishedSettings(file=path))
     assert abs(float(result["difference_mean"][0, 0])) < 3e-10
+    assert "passed over" not in warnings_of(result)
+    path.write_text("axis,scale,c0,cubic\nx,0.96,-1.2e-6,1e-15\n")
+    result = compare_with_published(found, trend(found), "", PublishedSettings(file=path))
+    assert "In mine.csv, these columns were passed over: 'cubic'" in warnings_of(result)
 
 
 @pytest.mark.parametrize(

@@ -183,6 +183,7 @@ def read_table(path):
 def test_the_table_gives_the_runs_accelerations_also_after_a_jump(demo, export):
     (path,) = export(demo, "calibration")
     table, rows, result = read_calibration_table(path), read_table(path), stored(demo)
+    assert table.warnings == []
     raw, fit = stored(demo, "results/grace-a/readouts"), load_result(demo / FITTED / "trend.nc")
     difference = table.bias(raw["time"].values) + table.scale[:, None] * raw["acceleration"] - result["acceleration"]
     # The demo's bias jumps by 10 and 60 nm/s² in x and y, on the second of three days.

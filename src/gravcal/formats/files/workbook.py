@@ -1,13 +1,13 @@
 """The sheets of an .xlsx workbook as tab-separated text, so that one reader serves CSV files and workbooks.
 
-A line's number is its row's.
+A line's number is its row's. One more line may follow, with the sheet's layout.
 """
 
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import datetime, time, timedelta
 from functools import cached_property
 from itertools import islice
@@ -16,8 +16,10 @@ from typing import IO, Any
 
 from gravcal.errors import InputError
 from gravcal.formats.files import source
+from gravcal.formats.files.sheet_layout import UNCOMPUTED_MARK, awaits_calculation, read_layout
 
 _PADDED_AT_MOST = 500
+_ZERO = (0, time(), timedelta())
 # A byte of the table of strings takes this many times as long to parse as one of a sheet.
 _COST_OF_STRINGS = 6
 
@@ -51,18 +53,44 @@ class Workbook:
     def visible_titles(self) -> list[str]:
         return [sheet.title for sheet in self._book.worksheets if sheet.sheet_state == "visible"]
 
-    def lines(self, title: str) -> Iterator[str]:
+    def lines(self, title: str, hidden_twins: Sequence[str] = ()) -> Iterator[str]:
         width, results, result_row = 0, None, 0
+        struck_out, computed, all_zero = list[tuple[int, int]](), set[int](), True
         for number, row in enumerate(self._rows(self._book, title), 1):
             if any(cell.data_type == "f" for cell in row):
                 results = results or self._rows(self._results, title)
                 stored, result_row = next(islice(results, number - result_row - 1, None)), number
                 # A formula that no spreadsheet has computed stays as it is, and must not pass for an empty cell.
-                row = [a if b.value is None and b.data_type == "n" else b for a, b in zip(row, stored, strict=True)]
+                row = list(row)
+                for place, (cell, result) in enumerate(zip(row, stored, strict=True)):
+                    if cell.data_type == "f" and self._is_computed(result):
+                        row[place] = result
+                        computed.add(place)
+                        all_zero &= result.value in _ZERO
             cells = [_text(cell) for cell in row]
+            struck_out += [(number, place) for place, cell in enumerate(row) if cells[place] and _is_struck_out(cell)]
             # A row ends with its last filled cell, but must be as long as the header above it.
             width = min(max(width, len(cells)), _PADDED_AT_MOST)
             yield "\t".join(cells + [""] * (width - len(cells))) if any(cells) else ""
+        with self._faults_reported(), zipfile.ZipFile(self._stream) as archive:
+            layout = read_layout(archive, title)
+        layout.struck_out, layout.hidden_twins = struck_out, list(hidden_twins)
+        # LibreOffice keeps the zeros of a workbook that awaits its calculation, but saves it as calculated.
+        if computed and (all_zero or self._awaits_calculation):
+            layout.doubtful_columns = sorted(computed)
+        yield from layout.lines()
+
+    def _is_computed(self, result: Any) -> bool:
+        """Programs that cannot compute a formula store no result, or store 0 and ask for a calculation."""
+        if result.value is None:
+            return bool(result.data_type != "n")
+        return not (self._awaits_calculation and result.value in _ZERO)
+
+    @cached_property
+    def _awaits_calculation(self) -> bool:
+        # openpyxl's `calculation.fullCalcOnLoad` is true also where the file does not say so.
+        with self._faults_reported(), zipfile.ZipFile(self._stream) as archive:
+            return awaits_calculation(archive)
 
     @cached_property
     def _results(self) -> Any:
@@ -108,10 +136,20 @@ def _bytes_parsed_on_opening(archive: zipfile.ZipFile) -> int:
     return total
 
 
+def _is_struck_out(cell: Any) -> bool:
+    # A file without styles has no font to look up.
+    with suppress(IndexError):
+        return bool(cell.has_style and cell.font.strike)
+    return False
+
+
 def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
+    if cell.data_type == "f":
+        # An array's formula is an object.
+        value = f"{value if isinstance(value, str) else getattr(value, 'text', None) or '='}{UNCOMPUTED_MARK}"
     if isinstance(value, datetime):
         date_only = value.time() == time() and "h" not in cell.number_format.lower()
         return value.date().isoformat() if date_only else value.isoformat()

@@ -1,8 +1,5 @@
 """Kinds of column that the gravimetry tables share: names, flags, epochs and uncertainties."""
 
-import re
-from collections.abc import Mapping
-
 import numpy as np
 
 from gravcal.arrays import Floats, Times
@@ -20,7 +17,13 @@ UNCERTAINTY = spelled(
     *("standard uncertainty", "expanded uncertainty"),
 )
 GRAVITY_VALUE = spelled(GRAVITY, "g", "g_ij", "gravity", "gravity g_ij")
+CIRCUMSTANCES = (
+    r"^(year|lat|lon|long)$|latitude|longitude|^elev|altitude|\btemp(erature)?\b|humid"
+    r"|^(n|no|num|number)? ?(of )?(drops|sets|obs|observations|readings|points)$"
+)
+"""The headings of what is noted beside a measurement, and enters no result."""
 _YES, _NO = {"yes", "y", "true", "1", "x", "kc", "nmi", "di", "nmi/di"}, {"no", "n", "false", "0", "", "-", "ps"}
+_FAILED = {"#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"}
 _SAME_AS_UTC = {"UT", "GMT", "Z"}
 
 
@@ -36,23 +39,14 @@ def with_rows(table: Table, doubts: Doubts | None = None) -> Table:
     return table
 
 
-def passed_over(table: Table, signs: Mapping[str, str]) -> list[str]:
-    """Warnings of headings that were not understood, but match the pattern of an optional column that is missing."""
-    return [
-        f"In {table.short_name}, the column '{heading}' was passed over. If it stands for '{column}', head it so."
-        for column, pattern in signs.items()
-        if column not in table
-        for heading in table.unread
-        if re.search(pattern, heading, re.IGNORECASE)
-    ]
-
-
 def names(table: Table, column: str) -> list[str]:
     found = table.text(column)
     for line, name in zip(table.lines, found, strict=True):
         if not name or not name.isprintable():
             problem = f"holds control characters: {name[:40]!r}" if name else "is empty"
             raise InputError(table.name, f"column '{column}' {problem}", "Type in the name.", line)
+        if name in _FAILED:
+            raise InputError(table.name, f"column '{column}' holds the error {name}", "Mend its formula.", line)
     return found
 
 

@@ -26,6 +26,7 @@ _TIES = {
 _PER_METRE = {"µGal/m": 1.0, "µGal m-1": 1.0, "µGal/cm": 100.0, "mGal/m": 1e3, "nm/s²/m": 0.1, "E": 0.1, "Eötvös": 0.1}
 _PER_SQUARE = {"µGal/m²": 1.0, "µGal m-2": 1.0}
 _OF_COVARIANCE = {"µGal²/m³": 1.0, "µGal² m-3": 1.0}
+_ABOUT = rf"{columns.CIRCUMSTANCES}|^(date|time|utc|day|epoch)\b|^(gravimeter|instrument|meter)$"
 _SIGNS = {
     "a": r"curv|quad|second|^a[\W_\d]",
     "sigma_b": r"sigma|σ|unc|err|^(u|sd|std)(\b|_)",
@@ -67,7 +68,8 @@ def read_gradients(path: Path, sheet: str | None = None, doubts: Doubts | None =
     }
     table = columns.with_rows(read_table(path, required, optional, sheet), doubts)
     if doubts:
-        doubts.note(*columns.passed_over(table, _SIGNS))
+        # The constant term cancels in a transfer.
+        doubts.note(*table.warnings(optional, rf"{_ABOUT}|^((sigma|σ|u)( of)? ?)?c$", _SIGNS))
     units = {"a": _PER_SQUARE, "b": _PER_METRE, "sigma_a": _PER_SQUARE, "sigma_b": _PER_METRE}
     values = [
         columns.unexpanded(table, name, each, allow_blank=True) if name in table else np.zeros(len(table))
@@ -105,7 +107,7 @@ def read_relative_measurements(path: Path, sheet: str | None, doubts: Doubts) ->
     if has_columns(text, READINGS) and not has_columns(text, _TIES):
         return parse_readings(text, name, doubts)
     try:
-        return _ties(columns.with_rows(parse_table(text, name, _TIES, {"u": columns.UNCERTAINTY}), doubts))
+        return _ties(columns.with_rows(parse_table(text, name, _TIES, {"u": columns.UNCERTAINTY}), doubts), doubts)
     except InputError as error:
         if not error.problem.startswith("has no column"):
             raise
@@ -114,10 +116,12 @@ def read_relative_measurements(path: Path, sheet: str | None, doubts: Doubts) ->
 
 
 def read_ties(path: Path) -> Ties:
-    return _ties(columns.with_rows(read_table(path, _TIES, {"u": columns.UNCERTAINTY})))
+    return _ties(columns.with_rows(read_table(path, _TIES, {"u": columns.UNCERTAINTY})), Doubts())
 
 
-def _ties(table: Table) -> Ties:
+def _ties(table: Table, doubts: Doubts) -> Ties:
+    doubts.note(*table.warnings(["u"], _ABOUT))
+    table.refuse_merged("difference")
     table = table.with_blocks_filled("station")
     return Ties(
         columns.names(table, "station"),
@@ -130,13 +134,19 @@ def _ties(table: Table) -> Ties:
     )
 
 
-def read_gravity_series(path: Path, sheet: str | None = None) -> tuple[Times, Floats]:
+def read_gravity_series(path: Path, sheet: str | None = None, doubts: Doubts | None = None) -> tuple[Times, Floats]:
     """GPS epochs in order, and gravity in µGal. Rows without a value are left out."""
     when, value = ("utc", "date", "datetime", "epoch"), {"g": (*columns.GRAVITY_VALUE, "residual")}
     # A sheet of observations has times and g too, but a station as well.
     text, name = table_text(path, [{"time": when} | value], sheet, unlike={"station": columns.STATION})
     apart = {"time": (), "date": when} | value
     table = parse_table(text, name, apart if has_columns(text, apart) else {"time": when} | value)
+    if doubts:
+        doubts.note(
+            *table.warnings(
+                harmless=rf"{columns.CIRCUMSTANCES}|press|baro|^(u|sigma|sd|std|uncertainty|mjd|station|site)$"
+            )
+        )
     table = table.with_epochs("time", "date", "time")
     time, gravity = columns.epochs(table, "time"), quantity(table, "g", GRAVITY, allow_blank=True)
     order = [index for index in np.argsort(time, kind="stable") if np.isfinite(gravity[index])]

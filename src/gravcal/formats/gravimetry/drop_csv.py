@@ -7,7 +7,7 @@ import numpy as np
 
 from gravcal.arrays import Floats, Ints, Times
 from gravcal.errors import InputError
-from gravcal.formats.gravimetry.columns import epochs, passed_over, texts
+from gravcal.formats.gravimetry.columns import CIRCUMSTANCES, epochs, texts
 from gravcal.formats.gravimetry.microg_drops import counts
 from gravcal.formats.tables.cells import has_clock, is_clock
 from gravcal.formats.tables.header import find_header
@@ -25,6 +25,8 @@ _OPTIONAL = {
     "clock": ("time of day", "utc time", "time utc", "clock time", "drop time"),
     "pressure": spelled(PRESSURE, "pressure"),
 }
+_HARMLESS = rf"{CIRCUMSTANCES}|^(point|sample|i|station|site)$|resid"
+_OF_A_DROP = ("drop", "set", "utc", "clock", "pressure")
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ def read_drop_csv(path: Path, sheet: str | None = None) -> DropTable:
         epochs(table, "utc")[first] if "utc" in table else None,
         _pressure_hpa(table)[first] if "pressure" in table else None,
         next((table.lines[row] for row in first if stamps[row] and not has_clock(stamps[row])), None),
-        passed_over(table, {"pressure": r"press|baro|hpa|mbar|^p\b"}),
+        table.warnings(_OF_A_DROP, _HARMLESS, {"pressure": r"press|baro|hpa|mbar|^p\b"}),
     )
 
 

@@ -13,8 +13,9 @@ from gravcal.errors import InputError
 from gravcal.formats.gravimetry import columns
 from gravcal.formats.gravimetry.plausibility import Doubts, Place
 from gravcal.formats.gravimetry.wide_table import corners, unfolded
-from gravcal.formats.tables.cells import has_clock, is_clock
+from gravcal.formats.tables.cells import has_clock, is_blank, is_clock
 from gravcal.formats.tables.header import coverage_factor, has_columns, name_and_unit
+from gravcal.formats.tables.sheet_cells import listed
 from gravcal.formats.tables.table import Table, parse_table
 from gravcal.formats.tables.table_text import RowLimit, table_text
 from gravcal.formats.tables.units import GRAVITY, LENGTH, Units, quantity, spelled
@@ -47,6 +48,13 @@ _SIGNS = {
     "self_attraction": r"attract|^sac?(\b|_)",
     "repeatability": r"repeatab",
 }
+# With the results that a paper prints beside its observations, such as g_j and U_Dij.
+_HARMLESS = (
+    rf"{columns.CIRCUMSTANCES}|^(u|en|(stop|end) day)$|^(doe|residual|difference|reference|kcrv|compatibility)\b"
+    r"|^[gued] (i|j|ij|di|dij)\b"
+)
+_LEFT_OUT = {"excluded", "exclude", "outlier", "rejected", "reject"}
+_USED = {"used", "use", "included", "include", "accepted", "ok", "good", "valid", "final"}
 _OF_A_BLOCK = ("u", "k", "height", "diffraction", "self_attraction", "repeatability", "status")
 
 
@@ -75,6 +83,8 @@ class Observation:
     left_out: bool = False
     applied: tuple[str, ...] = ()
     """The corrections that gravcal has put into `gravity_ugal`, if the table is its own."""
+    lacking: tuple[str, ...] = ()
+    """The corrections that count as 0 as their cells are empty, though other rows have them."""
 
     @property
     def place(self) -> str:
@@ -105,7 +115,10 @@ def read_observations(
     table = columns.with_rows(_table(path, headings, sheet, doubts), doubts)
     table = table.with_blocks_filled("gravimeter", *_OF_A_BLOCK).with_blocks_filled("station")
     applied = _applied(table)
-    doubts.note(*columns.passed_over(table, {name: sign for name, sign in _SIGNS.items() if name not in applied}))
+    # Who names the column of g or u has chosen among several.
+    harmless = "|".join([_HARMLESS, *(rf"^{name}\b" for name in ("g", "u") if name in headings)])
+    doubts.note(*(table.layout_warnings if _is_our_own(table) else table.warnings(_OPTIONAL, harmless, _SIGNS)))
+    table.refuse_merged("g")
 
     def optional(name: str, units: Units, blank: float | None) -> list:
         if name not in table:
@@ -132,8 +145,9 @@ def read_observations(
         optional("repeatability", GRAVITY, None),
         _days(table),
         date_only,
-        [status.lower() in ("excluded", "outlier") for status in columns.texts(table, "status")],
+        _left_out(table, doubts),
         [applied] * len(table),
+        _lacking(table),
         strict=True,
     )
     return [Observation(table.name, *row) for row in rows]
@@ -154,11 +168,33 @@ def _table(path: Path, headings: Mapping[str, str], sheet: str | None, doubts: D
         raise InputError(name, error.problem, cure, error.line) from None
 
 
+def _left_out(table: Table, doubts: Doubts) -> list[bool]:
+    words = [status.lower() for status in columns.texts(table, "status")]
+    if unknown := [word for word in dict.fromkeys(words) if word not in _LEFT_OUT | _USED and not is_blank(word)]:
+        doubts.note(
+            f"In {table.short_name}, rows with the status {listed(unknown)} were used. Write 'used' or 'excluded'."
+        )
+    return [word in _LEFT_OUT for word in words]
+
+
+def _lacking(table: Table) -> list[tuple[str, ...]]:
+    """A dash says that there is no correction. An empty cell may be what is left of a merged one."""
+    given = {name: columns.texts(table, name) for name in ("diffraction", "self_attraction")}
+    given = {name: cells for name, cells in given.items() if any(cells)}
+    return [
+        tuple(name for name, cells in given.items() if cells[row].upper() in ("", "#N/A")) for row in range(len(table))
+    ]
+
+
+def _is_our_own(table: Table) -> bool:
+    return any(column.words == "g − reference" for column in table.unread)
+
+
 def _applied(table: Table) -> tuple[str, ...]:
     """gravcal's own tables list the corrections that their g holds, beside its difference from the reference."""
-    names = [name_and_unit(heading)[0].lower().replace("-", "_") for heading in table.unread]
+    names = [name_and_unit(column.heading)[0].lower().replace("-", "_") for column in table.unread]
     corrections = tuple(name.removesuffix(" correction") for name in names if name.endswith(" correction"))
-    return corrections if "g − reference" in names else ()
+    return corrections if _is_our_own(table) else ()
 
 
 def _coverage_factors(table: Table, of_settings: float | None, doubts: Doubts) -> Floats:

@@ -44,6 +44,11 @@ class Readings:
 
 def parse_readings(text: str, name: str, doubts: Doubts) -> Readings:
     table = columns.with_rows(parse_table(text, name, READINGS, _OPTIONAL), doubts)
+    # A relative gravimeter lists these beside each reading, and has applied them.
+    doubts.note(
+        *table.warnings(_OPTIONAL, rf"{columns.CIRCUMSTANCES}|^(tilt ?[xy]?|[xy] ?tilt|dur|duration|rej|line)$")
+    )
+    table.refuse_merged("reading")
     for column in ("station", "gravimeter", "height"):
         table = table.with_blocks_filled(column)
     return Readings(

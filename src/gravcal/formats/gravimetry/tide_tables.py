@@ -1,7 +1,7 @@
 """A station's tidal parameters, and the catalogue of the tidal potential."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,6 +12,7 @@ from gravcal.arrays import Floats, Ints
 from gravcal.errors import GravcalError, InputError
 from gravcal.formats.gravimetry.plausibility import Doubts, Place
 from gravcal.formats.tables.table import read_table
+from gravcal.formats.tables.units import quantity
 
 LOADING_WAVES = {
     "M2": (2, 0, 0, 0),
@@ -52,6 +53,9 @@ _LARGE_WAVES_CPD = {
     "K2": 2.005476,
     "M3": 2.898410,
 }
+_FREQUENCY = dict.fromkeys(("cpd", "cycles/day", "cycles per day", "c/d", "1/day", "1/d"), 1.0)
+_FREQUENCY |= {"cph": 24.0, "deg/h": 1 / 15, "°/h": 1 / 15}
+_ANGLE = dict.fromkeys(("deg", "degree", "degrees", "°"), 1.0) | {"rad": 180 / np.pi}
 _CATALOGUE_HEADER = "l tau s h p n pp lme lve lma lju lsa Hs1 DO"
 _CATALOGUE_WAVES = 1200
 
@@ -63,6 +67,8 @@ class WaveGroups:
     factor: Floats
     phase_deg: Floats
     """Positive for a lead."""
+    warnings: tuple[str, ...] = ()
+    """Of the table that they were read from."""
 
     def index_of(self, frequency_cpd: Floats) -> Ints:
         """The first group that holds each frequency, or -1."""
@@ -113,10 +119,14 @@ def read_wave_groups(path: Path, sheet: str | None = None) -> WaveGroups:
         "phase": ("phase_deg", "phase_lead", "phase_lag", "phase_lag_deg", "kappa"),
     }
     table = read_table(path, columns, sheet=sheet)
-    return checked_wave_groups(np.column_stack([table.numbers(name) for name in columns]), table.name, table.lines)
+    bounds = [quantity(table, name, _FREQUENCY) for name in ("start", "stop")]
+    rows = np.column_stack([*bounds, table.numbers("factor"), quantity(table, "phase", _ANGLE)])
+    warnings = table.warnings(harmless=r"name|wave|group|ampl|sigma|σ|std|err|^(u|sd)\b")
+    return replace(checked_wave_groups(rows, table.name, table.lines), warnings=tuple(warnings))
 
 
 def check_wave_groups(doubts: Doubts, groups: WaveGroups, place: Place, consequence: str) -> None:
+    doubts.note(*groups.warnings)
     holding = {name: groups.index_of(np.array([cpd]))[0] for name, cpd in _LARGE_WAVES_CPD.items()}
     if missing := [name for name, group in holding.items() if group < 0]:
         slip = " Are their bounds in cycles a day?" if {"O1", "M2"} <= set(missing) else ""

@@ -18,6 +18,7 @@ from gravcal.formats.tables.header import (
 )
 from gravcal.formats.tables.table import Table, table_under
 from gravcal.formats.tables.table_text import RowLimit
+from gravcal.formats.tables.unread import Unread
 
 _OTHER_AXIS = {"gravimeter": "station", "station": "gravimeter"}
 # Piers are often lettered, so in capitals these are names, and not the spellings of columns.
@@ -49,7 +50,7 @@ def unfolded(
     grid = table_under(header, places, text, name, limit)
     label = str(kinds.index(axes[0]))
     grid = grid.with_blocks_filled(label)
-    cells = {place: grid.text(key) for key, place in places.items()}
+    cells = {place: grid.unchecked_text(key) for key, place in places.items()}
     labels = cells[int(label)]
 
     values, sigmas = _value_columns(header, kinds, cells, known, grid, doubts)
@@ -67,6 +68,10 @@ def unfolded(
         raise InputError(name, f"is a wide table with several columns '{repeated[0]}'", cure, header.index + 1)
     if limit and len(filled) > limit.rows:
         raise limit.error(name)
+    measured = {(grid.lines[row], str(place)) for row, place in filled}
+    for merged in grid.merged:
+        if sum((line, key) in measured for line in merged.lines for key in merged.columns) > 1:
+            raise merged.error(name, "several observations")
 
     long = {kind: [cells[place][row] for row, _ in filled] for kind, place in down.items()}
     long |= {kind: [cells[place][row] for _, place in filled] for kind, row in across.items()}
@@ -85,7 +90,14 @@ def unfolded(
         cure = "Add a column or a row 'u', a column 'u' after each column of values, or write 753.9 ± 1.8."
         raise InputError(name, "looks like a wide table, but gives no uncertainties", cure, header.index + 1)
     lines = [grid.lines[row] for row, _ in filled]
-    return replace(grid, lines=lines, _cells=long, _headings={kind: headings.get(kind, kind) for kind in long})
+    headings = {kind: headings.get(kind, kind) for kind in long}
+    # Those with numbers are stations, or were warned of as means and the like.
+    words = [
+        Unread(header.headings[place], place, column)
+        for place, column in cells.items()
+        if not kinds[place] and not any(map(_NUMBER_START.match, column))
+    ]
+    return replace(grid, lines=lines, _cells=long, _headings=headings, unread=grid.unread + words, merged=[])
 
 
 def _split_plus_minus(long: dict[str, list[str]]) -> bool:

@@ -1,17 +1,30 @@
 """Published calibrations: a scale, and a bias that is a parabola in time, for each axis and span."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from gravcal.arrays import Floats, Times
-from gravcal.earth.timescales import DAY, MJD_ZERO
+from gravcal.earth.timescales import DAY, MJD_ZERO, duration
 from gravcal.errors import ConfigError, InputError
 from gravcal.formats.tables.table import Table, read_table
 from gravcal.store import AXES
 
 _UNITS = {"m/s2": 1.0, "mm/s2": 1e-3, "um/s2": 1e-6, "nm/s2": 1e-9}
+_PER_DAY = {"c0": "", "c1": r"/d(ay)?$|d(ay)?-1$", "c2": r"/d(ay)?2$|d(ay)?-2$|/d(ay)?/d(ay)?$"}
+_REQUIRED = {"axis": (), "scale": ("scale factor",), "c0": ("bias", "offset")}
+_OPTIONAL = {
+    "start": ("from", "valid from", "start date", "start mjd"),
+    "epoch": ("t0", "reference epoch", "epoch mjd", "mjd0"),
+    "c1": ("drift", "linear", "rate", "slope", "bias drift", "bias rate"),
+    "c2": ("quadratic",),
+}
+# Errors and statistics, such as those of our own export.
+_HARMLESS = r"sigma|σ|\b(std|err|uncert|correl)|\b(u|sd|unc|rms)\b|^last$"
+# A spreadsheet counts its days from 1900, and stays below the MJD of 2000 until 2041.
+_MJD_OF_2000, _MJD_OF_1980, _MJD_OF_2100 = 51544, 44239, 88069
 _LARGEST_BIAS = 1e-2
 _ALWAYS = np.datetime64("1980-01-06", "ns")
 
@@ -47,6 +60,7 @@ class CalibrationTable:
     scale: Floats
     """NaN on an axis that the table does not give."""
     spans: list[BiasSpan]
+    warnings: list[str] = field(default_factory=list)
 
     def bias(self, time: Times) -> Floats:
         """(3, epochs); each span holds from its start until the next one's."""
@@ -79,22 +93,39 @@ def _in_si(table: Table, column: str) -> Floats:
         return np.zeros(len(table))
     written = table.unit(column) or table.unit("c0") or "m/s2"
     unit = written.lower().translate(str.maketrans("µμ²", "uu2", "^ "))
-    plain = unit.removesuffix({"c0": "", "c1": "/day", "c2": "/day2"}[column])
+    plain = re.sub(_PER_DAY[column], "", unit)
     if plain not in _UNITS:
-        raise InputError(table.name, f"'{written}' is no unit for {column}", f"Use one of {', '.join(_UNITS)}.")
+        per_day = {"c0": "", "c1": ", followed by /day", "c2": ", followed by /day2"}[column]
+        cure = f"Use one of {', '.join(_UNITS)}{per_day}."
+        raise InputError(table.name, f"'{written}' is no unit for {column}", cure)
     return table.numbers(column) * _UNITS[plain]
 
 
+def _dates(table: Table, column: str) -> Times:
+    """Dates, or modified Julian dates."""
+    if not all(re.fullmatch(r"\d{5}([.,]\d*)?", cell) for cell in table.text(column)):
+        return table.times(column)
+    days = table.numbers(column)
+    first = _MJD_OF_1980 if "mjd" in table.heading(column).lower() else _MJD_OF_2000
+    if (wrong := (days < first) | (days >= _MJD_OF_2100)).any():
+        row = int(np.argmax(wrong))
+        problem = f"{days[row]:g} in column '{column}' is no MJD of this century, and may be a spreadsheet's day"
+        raise InputError(table.name, problem, "Write it as a date, such as 2003-03-07.", table.lines[row])
+    whole, fraction = np.divmod(days, 1)
+    return MJD_ZERO + whole.astype(np.int64) * DAY + duration(np.round(fraction * 86400, 3))
+
+
 def read_calibration_table(path: Path, sheet: str | None = None) -> CalibrationTable:
-    required, optional = {"axis": (), "scale": (), "c0": ("bias",)}, dict.fromkeys(("start", "epoch", "c1", "c2"), ())
-    table = read_table(path, required, optional, sheet).with_blocks_filled("axis", "scale")
+    table = read_table(path, _REQUIRED, _OPTIONAL, sheet).with_blocks_filled("axis", "scale")
     if not len(table):
         raise InputError(path, "has no rows", "Add one for each axis.")
     coefficients = np.column_stack([_in_si(table, column) for column in ("c0", "c1", "c2")])
-    starts = table.times("start") if "start" in table else np.full(len(table), _ALWAYS)
+    starts = _dates(table, "start") if "start" in table else np.full(len(table), _ALWAYS)
     if coefficients[:, 1:].any() and "epoch" not in table:
         raise InputError(path, "has c1 or c2, but no column epoch", "Add the date from which the days are counted.")
-    epochs = table.times("epoch") if "epoch" in table else starts
+    epochs = _dates(table, "epoch") if "epoch" in table else starts
+    if table.unit("scale") not in (None, "1", "-", "unitless", "dimensionless"):
+        raise InputError(table.name, f"the scale has the unit '{table.unit('scale')}'", "Give the factor, near 1.")
     scale, spans = np.full(3, np.nan), list[BiasSpan]()
     for row, (name, value, line) in enumerate(
         zip(table.text("axis"), table.numbers("scale"), table.lines, strict=True)
@@ -110,4 +141,4 @@ def read_calibration_table(path: Path, sheet: str | None = None) -> CalibrationT
             raise InputError(path, f"a second row for {name} with this start", "Keep one.", line)
         scale[axis] = value
         spans.append(BiasSpan(axis, starts[row], epochs[row], coefficients[row]))
-    return CalibrationTable(path.name, scale, spans)
+    return CalibrationTable(path.name, scale, spans, table.warnings(_OPTIONAL, _HARMLESS))

@@ -19,6 +19,7 @@ _NUMBER = re.compile(r"([+-]?) ?([0-9.,](?:[0-9.,]|[ \u00a0\u2009\u202f'’][0-9
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]*)?")
 _DECIMAL = re.compile(r"[0-9]*([.,]?)[0-9]*")
+_UNIT_ALONE = re.compile(r"[(\[/].*|[µμum]?Gal\S*|[cmnµμk]?m(/s\S*)?|[mnµμ]?s|[hk]?Pa|mbar|UTC|k ?= ?\d")
 
 # Not calendar.month_name, which follows the locale.
 _MONTHS = "january february march april may june july august september october november december"
@@ -28,6 +29,7 @@ _CLOCK = re.compile(
 )
 _CLOCK_ALONE = re.compile(r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[AP]M)? ?(?:Z|UTC|GMT|[+-]\d\d:?\d*)?", re.IGNORECASE)
 _MIDNIGHT = re.compile(r"[T ]00?:00(?::00(?:\.0+)?)?$")
+RECALCULATE = "Open the file in a spreadsheet, recalculate it (in LibreOffice with Ctrl+Shift+F9), and save it again."
 _USE_ISO = "Write it as 2018-10-23 or 2018-10-23T14:05:00."
 
 
@@ -37,6 +39,10 @@ class CellError(ValueError):
     def __init__(self, row: int, problem: str, cure: str) -> None:
         super().__init__(row, problem, cure)
         self.row, self.problem, self.cure = row, problem, cure
+
+
+def uncomputed(row: int) -> CellError:
+    return CellError(row, "is a formula without a result", RECALCULATE)
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,14 @@ class Marks:
 
 def is_blank(cell: str) -> bool:
     return cell.lower() in _BLANKS
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell.translate(_SIGNS)))
+
+
+def is_unit(cell: str) -> bool:
+    return bool(_UNIT_ALONE.fullmatch(cell))
 
 
 def is_clock(cell: str) -> bool:
@@ -102,7 +116,7 @@ def parse_number(cell: str, row: int, marks: Marks) -> float:
     not_a_number = CellError(row, "is not a number", "Give the number alone; its unit belongs in the heading.")
     number = _NUMBER.fullmatch(cell.translate(_SIGNS))
     if cell.startswith("="):
-        raise CellError(row, "is a formula without a result", "Open the file in a spreadsheet, and save it again.")
+        raise uncomputed(row)
     if not number:
         raise not_a_number
     sign, digits, exponent = number[1], _SPACES.sub("", number[2]), number[3]

@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 
+from gravcal.formats.files.sheet_layout import LAYOUT_MARK
+
 Spellings = Mapping[str, Sequence[str]]
 
 MAX_LINES_ABOVE_HEADER = 200
@@ -41,7 +43,7 @@ def find_header(
     known = known_headings({**optional, **required}, renamed)
     best, best_score = None, (0, False)
     for index, line in enumerate(text.split("\n", MAX_LINES_ABOVE_HEADER + 1)[: MAX_LINES_ABOVE_HEADER + 1]):
-        if len(line) > MAX_HEADER_CHARACTERS:
+        if len(line) > MAX_HEADER_CHARACTERS or line.startswith(LAYOUT_MARK):
             continue
         commented = line.lstrip('" ').startswith("#")
         candidates = []

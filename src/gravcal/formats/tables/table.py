@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,23 +15,27 @@ import numpy as np
 
 from gravcal.arrays import Floats, Times
 from gravcal.errors import InputError
+from gravcal.formats.files.sheet_layout import UNCOMPUTED_MARK, split_layout
 from gravcal.formats.tables.cells import (
     CellError,
     Marks,
     is_blank,
     is_clock,
+    is_number,
+    is_unit,
     parse_number,
     parse_times,
     plain_numbers,
+    uncomputed,
     with_clock,
 )
 from gravcal.formats.tables.csv_output import as_typed
 from gravcal.formats.tables.header import MAX_HEADER_CHARACTERS as MAX_HEADER_CHARACTERS
 from gravcal.formats.tables.header import MAX_LINES_ABOVE_HEADER as MAX_LINES_ABOVE_HEADER
 from gravcal.formats.tables.header import NO_COLUMNS, Header, Spellings, find_header, folded, name_and_unit
+from gravcal.formats.tables.sheet_cells import Merged, layout_warnings, spread_merged, units_above
 from gravcal.formats.tables.table_text import RowLimit, table_text, without_invisible
-
-_UNIT_ALONE = re.compile(r"[(\[/].*|[µμum]?Gal\S*|[cmnµμk]?m(/s\S*)?|[mnµμ]?s|[hk]?Pa|mbar|UTC|k ?= ?\d")
+from gravcal.formats.tables.unread import Unread, unread_warnings
 
 
 @dataclass(frozen=True)
@@ -46,8 +50,11 @@ class Table:
     _separator: str
     commented_out: list[int] = field(default_factory=list)
     """The lines that have a row's cells, but start with #."""
-    unread: list[str] = field(default_factory=list)
-    """The headings of the other columns."""
+    unread: list[Unread] = field(default_factory=list)
+    """The other columns."""
+    merged: list[Merged] = field(default_factory=list)
+    layout_warnings: list[str] = field(default_factory=list)
+    """Of cells that were read, though their sheet hides or disowns them."""
 
     def __contains__(self, column: str) -> bool:
         return column in self._cells
@@ -59,7 +66,19 @@ class Table:
     def short_name(self) -> str:
         return Path(self.name).name
 
+    def warnings(
+        self, optional: Iterable[str] = (), harmless: str = "", signs: Mapping[str, str] | None = None
+    ) -> list[str]:
+        """Of all that was read or passed over against the look of the table. See `unread_warnings`."""
+        missing = [column for column in optional if column not in self]
+        return self.layout_warnings + unread_warnings(self.short_name, self.unread, missing, harmless, signs or {})
+
     def text(self, column: str) -> list[str]:
+        self._refuse_uncomputed(column)
+        return self.unchecked_text(column)
+
+    def unchecked_text(self, column: str) -> list[str]:
+        """With the formulas that have no result."""
         return [unicodedata.normalize("NFC", as_typed(" ".join(cell.split()))) for cell in self._cells[column]]
 
     def heading(self, column: str) -> str:
@@ -90,25 +109,32 @@ class Table:
 
     def times(self, column: str, scale: str | None = None) -> Times:
         """A column of dates as written (in UTC if they carry a zone), or as GPS epochs if `scale` names theirs."""
+        self._refuse_uncomputed(column)
         with self._located(column):
             return parse_times(self._cells[column], scale)
+
+    def refuse_merged(self, column: str) -> None:
+        """For a column of measurements, each of which must count once."""
+        for merged in self.merged:
+            if column in merged.columns and len(merged.lines) > 1 and not is_blank(merged.cell):
+                raise merged.error(self.name, f"several rows of column '{column}'")
 
     def with_blocks_filled(self, column: str, *others: str) -> "Table":
         """Repeats a name that stands once above its block of rows, and so the `others` that stand only beside it.
 
         Unless most names head such a block, and none stands twice in succession, an empty cell is an omission.
         """
-        names = self._cells.get(column, [])
+        names = self._as_written(column)
         if all(names) or not names[0] or any(one and one == two for one, two in pairwise(names)):
             return self
         if 2 * sum(bool(one and not two) for one, two in pairwise(names)) < sum(map(bool, names)):
             return self
         heads = list(accumulate((row if name else 0 for row, name in enumerate(names)), max))
         filled = {
-            key: [cells[head] for head in heads]
+            key: [cell or cells[head] for cell, head in zip(cells, heads, strict=True)]
             for key in (column, *others)
             if (cells := self._cells.get(key))
-            and not any(cell for cell, name in zip(cells, names, strict=True) if not name)
+            and not any(cell for cell, name in zip(self._as_written(key), names, strict=True) if not name)
         }
         return replace(self, _cells=self._cells | filled)
 
@@ -122,6 +148,18 @@ class Table:
             return self
         heading = next((self._headings[key] for key in (clock, date) if key in self and self.time_scale(key)), column)
         return replace(self, _cells=self._cells | {column: cells}, _headings=self._headings | {column: heading})
+
+    def _as_written(self, column: str) -> list[str]:
+        """With each merged cell in its first row only."""
+        later = {line for merged in self.merged if column in merged.columns for line in merged.lines[1:]}
+        cells = self._cells.get(column, [])
+        return ["" if line in later else cell for line, cell in zip(self.lines, cells, strict=True)] if later else cells
+
+    def _refuse_uncomputed(self, column: str) -> None:
+        with self._located(column):
+            for row, cell in enumerate(self._cells[column]):
+                if UNCOMPUTED_MARK in cell and "=" in cell:
+                    raise uncomputed(row)
 
     @cached_property
     def _marks(self) -> Marks:
@@ -137,7 +175,7 @@ class Table:
         try:
             yield
         except CellError as error:
-            cell = self._cells[column][error.row]
+            cell = self._cells[column][error.row].replace(UNCOMPUTED_MARK, "")
             subject = f"'{cell[:40]}'" if cell else "the empty cell"
             problem = f"{subject} in column '{column}' {error.problem}"
             raise InputError(self.name, problem, error.cure, self.lines[error.row]) from None
@@ -146,7 +184,7 @@ class Table:
 def read_table(
     path: str | Path, required: Spellings, optional: Spellings = NO_COLUMNS, sheet: str | None = None
 ) -> Table:
-    """Read a CSV file or a sheet. The mappings give each column's name and its other spellings; others are ignored."""
+    """Read a CSV file or a sheet. The mappings give each column's name and its other spellings."""
     return parse_table(*table_text(path, [required], sheet), required, optional)
 
 
@@ -172,23 +210,37 @@ def parse_table(
             f"Add or rename a column: {'; '.join(' or '.join(dict.fromkeys(each)) for each in missing)}.",
             header.index + 1,
         )
-    return table_under(header, {column: _place(header, column, name) for column in header.matches}, text, name, limit)
+    table = table_under(header, {column: _place(header, column, name) for column in header.matches}, text, name, limit)
+    for merged in table.merged:
+        # It may be each column's value, or their sum.
+        if len(merged.columns) > 1 and merged.lines and is_number(merged.cell):
+            raise merged.error(name, f"the columns {' and '.join(map(repr, merged.columns))}")
+    return table
 
 
 def table_under(header: Header, places: dict[str, int], text: str, name: str, limit: RowLimit | None = None) -> Table:
     """The columns at the given places, from the rows below the header."""
+    text, layout = split_layout(text)
     *above, _, body = (text + "\n").split("\n", header.index + 1)
     needed, commented_out = max(places.values()) + 1, []
     if "#" in body:
         commented_out = _commented_out(body, header, needed)
         body = re.sub(r"(?m)^ *#(?!N/A).*", "", body)
     lines, rows = _rows(body, header, needed, name, limit)
+    if header.separator != "\t":
+        # Each row of the sheet is text in one cell.
+        layout = replace(layout, merged=[], hidden_columns=[])
+    sheet = text.split("\n") if layout.merged else []
+    merged = spread_merged(layout, sheet, header.index + 1, places, lines, rows)
     headings = {column: header.headings[place] for column, place in places.items()}
     if rows and _holds_units([rows[0][place].strip() for place in places.values()]):
         for column, place in places.items():
             if unit := rows[0][place].strip("()[]/- "):
                 headings[column] += f" ({unit})"
         lines, rows = lines[1:], rows[1:]
+    for column, unit in units_above(layout, sheet, header.index + 1, places).items():
+        if name_and_unit(headings[column])[1] is None:
+            headings[column] += f" ({unit})"
     comments = [line.strip().rstrip(header.separator + " ").strip('"') for line in above]
     return Table(
         name,
@@ -198,12 +250,22 @@ def table_under(header: Header, places: dict[str, int], text: str, name: str, li
         headings,
         header.separator,
         commented_out,
-        [heading for place, heading in enumerate(header.headings) if heading and place not in places.values()],
+        [
+            Unread(heading, place, [row[place].strip() for row in rows if place < len(row)])
+            for place, heading in enumerate(header.headings[: _width(header)])
+            if place not in places.values()
+        ],
+        merged,
+        layout_warnings(layout, Path(name).name, {place: header.headings[place] for place in places.values()}, lines),
     )
 
 
+def _width(header: Header) -> int:
+    return max(place for place, heading in enumerate(header.headings) if heading) + 1
+
+
 def _holds_units(cells: Sequence[str]) -> bool:
-    return any(cells) and all(cell in ("", "-") or _UNIT_ALONE.fullmatch(cell) for cell in cells)
+    return any(cells) and all(cell in ("", "-") or is_unit(cell) for cell in cells)
 
 
 def _commented_out(body: str, header: Header, needed: int) -> list[int]:
@@ -229,7 +291,7 @@ def _rows(
     body: str, header: Header, needed: int, name: str, limit: RowLimit | None
 ) -> tuple[list[int], list[list[str]]]:
     reader = csv.reader(io.StringIO(body), delimiter=header.separator, skipinitialspace=True, strict=True)
-    width = max(place for place, heading in enumerate(header.headings) if heading) + 1
+    width = _width(header)
     lines, rows, line = [], [], header.index + 2
     try:
         for row in reader:

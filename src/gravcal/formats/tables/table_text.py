@@ -1,12 +1,13 @@
 """The text of a table: a CSV file, or the one sheet of a workbook that is meant."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from gravcal.errors import InputError, suggestion
+from gravcal.formats.files.sheet_layout import LAYOUT_MARK
 from gravcal.formats.files.source import TooLargeError, decode_text, open_file, read_bytes
 from gravcal.formats.files.workbook import Workbook, is_workbook_file
 from gravcal.formats.tables.header import MAX_LINES_ABOVE_HEADER, NO_COLUMNS, Spellings, find_header
@@ -54,7 +55,8 @@ def table_text(
                 book = Workbook(stream, str(path), most_bytes)
                 title = _named(book, path, sheet) if sheet else _with_columns(book, path, forms, renamed, unlike)
                 name = f"{path} (sheet {title})"
-                return _sheet_text(book, title, name, limit), name
+                twins = [] if sheet else _hidden_twins(book, forms, renamed, unlike, title)
+                return _sheet_text(book.lines(title, twins), name, limit), name
         if sheet:
             raise InputError(path, f"is no .xlsx workbook, so it has no sheet '{sheet}'", "Leave `sheet` out.")
         text = decode_text(read_bytes(path, most_bytes), str(path))
@@ -72,12 +74,12 @@ def without_invisible(text: str) -> str:
     return text if text.isascii() else _INVISIBLE.sub("", text)
 
 
-def _sheet_text(book: Workbook, title: str, name: str, limit: RowLimit | None) -> str:
+def _sheet_text(sheet: Iterable[str], name: str, limit: RowLimit | None) -> str:
     lines, filled, numbers = [], 0, 0
-    for line in book.lines(title):
+    for line in sheet:
         lines.append(line)
         filled += bool(line)
-        if limit:
+        if limit and not line.startswith(LAYOUT_MARK):
             numbers += len(_NUMBER_CELL.findall(line))
             limit.check_numbers(numbers, name)
             if filled > limit.rows + MAX_LINES_ABOVE_HEADER + 1:
@@ -97,28 +99,40 @@ def _with_columns(
 ) -> str:
     if len(book.visible_titles) == 1 and any(book.lines(book.visible_titles[0])):
         return book.visible_titles[0]
-    heads = {title: "\n".join(islice(book.lines(title), MAX_LINES_ABOVE_HEADER + 1)) for title in book.visible_titles}
-    filled = {title: without_invisible(head) for title, head in heads.items() if head.strip()}
+    filled = {title: head for title in book.visible_titles if (head := _head(book, title)).strip()}
     if not filled:
         raise InputError(path, "is empty", "Put the table on a sheet that is not hidden.")
     if len(filled) == 1:
         return next(iter(filled))
-
-    def holds(head: str, form: Spellings) -> bool:
-        header = find_header(head, form, renamed=renamed)
-        # Words with blanks between them are a sentence in one cell.
-        return header is not None and header.separator != " " and header.matches.keys() >= form.keys()
-
     for form in forms:
-        fitting = [
-            title
-            for title, head in filled.items()
-            if holds(head, form) and not (unlike and holds(head, {**form, **unlike}))
-        ]
+        fitting = [title for title, head in filled.items() if _fits(head, form, renamed, unlike)]
         if len(fitting) == 1:
             return fitting[0]
         if fitting:
             problem = f"the sheets {', '.join(map(repr, fitting))} could each be the table"
-            raise InputError(path, problem, "Name one with `sheet`, or hide the others.")
+            raise InputError(path, problem, "Name one with `sheet`, or remove the others.")
     problem = f"none of the sheets {', '.join(map(repr, filled))} has the columns {', '.join(forms[0])}"
     raise InputError(path, problem, "Head the columns so, or name the sheet with `sheet` to see what it lacks.")
+
+
+def _hidden_twins(
+    book: Workbook, forms: Sequence[Spellings], renamed: Spellings, unlike: Spellings, chosen: str
+) -> list[str]:
+    hidden = {title: _head(book, title) for title in book.titles if title not in book.visible_titles}
+    own = _head(book, chosen) if hidden else ""
+    form = next((form for form in forms if _fits(own, form, renamed, unlike)), None)
+    return [title for title, head in hidden.items() if form and _fits(head, form, renamed, unlike)]
+
+
+def _head(book: Workbook, title: str) -> str:
+    lines = islice(book.lines(title), MAX_LINES_ABOVE_HEADER + 1)
+    return without_invisible("\n".join(line for line in lines if not line.startswith(LAYOUT_MARK)))
+
+
+def _fits(head: str, form: Spellings, renamed: Spellings, unlike: Spellings) -> bool:
+    def holds(columns: Spellings) -> bool:
+        header = find_header(head, columns, renamed=renamed)
+        # Words with blanks between them are a sentence in one cell.
+        return header is not None and header.separator != " " and header.matches.keys() >= columns.keys()
+
+    return holds(form) and not (unlike and holds({**form, **unlike}))
