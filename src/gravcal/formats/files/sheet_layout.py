@@ -52,6 +52,10 @@ def awaits_calculation(archive: zipfile.ZipFile) -> bool:
     )
 
 
+def has_struck_font(archive: zipfile.ZipFile) -> bool:
+    return "xl/styles.xml" in archive.namelist() and bool(_elements(archive, "xl/styles.xml", "strike"))
+
+
 def read_layout(archive: zipfile.ZipFile, title: str) -> Layout:
     from openpyxl.utils import range_boundaries
 

@@ -16,7 +16,7 @@ from typing import IO, Any
 
 from gravcal.errors import InputError
 from gravcal.formats.files import source
-from gravcal.formats.files.sheet_layout import UNCOMPUTED_MARK, awaits_calculation, read_layout
+from gravcal.formats.files.sheet_layout import UNCOMPUTED_MARK, awaits_calculation, has_struck_font, read_layout
 
 _PADDED_AT_MOST = 500
 _ZERO = (0, time(), timedelta())
@@ -68,7 +68,8 @@ class Workbook:
                         computed.add(place)
                         all_zero &= result.value in _ZERO
             cells = [_text(cell) for cell in row]
-            struck_out += [(number, place) for place, cell in enumerate(row) if cells[place] and _is_struck_out(cell)]
+            if self._has_struck_font:
+                struck_out += [(number, place) for place, cell in enumerate(row) if _is_struck_out(cell)]
             # A row ends with its last filled cell, but must be as long as the header above it.
             width = min(max(width, len(cells)), _PADDED_AT_MOST)
             yield "\t".join(cells + [""] * (width - len(cells))) if any(cells) else ""
@@ -91,6 +92,12 @@ class Workbook:
         # openpyxl's `calculation.fullCalcOnLoad` is true also where the file does not say so.
         with self._faults_reported(), zipfile.ZipFile(self._stream) as archive:
             return awaits_calculation(archive)
+
+    @cached_property
+    def _has_struck_font(self) -> bool:
+        """Spares most workbooks the look at each cell's font."""
+        with self._faults_reported(), zipfile.ZipFile(self._stream) as archive:
+            return has_struck_font(archive)
 
     @cached_property
     def _results(self) -> Any:
@@ -137,9 +144,9 @@ def _bytes_parsed_on_opening(archive: zipfile.ZipFile) -> int:
 
 
 def _is_struck_out(cell: Any) -> bool:
-    # A file without styles has no font to look up.
+    # A cell may name a style that the file lacks.
     with suppress(IndexError):
-        return bool(cell.has_style and cell.font.strike)
+        return cell.value is not None and bool(cell.font.strike)
     return False
 
 
