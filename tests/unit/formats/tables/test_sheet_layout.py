@@ -112,6 +112,12 @@ def test_merged_cells_in_a_calibration_and_in_a_satellites_series(path):
     assert read_accelerometer(laid_out(path, sheet, ["A1:B1", "B3:B4"])).acceleration[0].values.tolist() == [2e-7] * 2
 
 
+def test_a_satellites_hidden_rows_are_noted(path):
+    sheet = [["# frame: satellite"], ["time (GPS)", "ax (m/s2)"], *([f"2003-11-25 00:00:0{s}", 2e-7] for s in (1, 2))]
+    notes = read_accelerometer(laid_out(path, sheet, change=hide_row(4))).attrs["notes"]
+    assert "(member Data): rows that are hidden or filtered out were used (line 4)" in notes
+
+
 def with_formulas(path, results, *changes):
     sheet = [HEADER, *([*row[:4], f"=F{number}"] for number, row in enumerate(ROWS[1:], 2))]
     stored = [(rf"(<f>F{number}</f>)<v ?/?>(</v>)?", rf"\1<v>{value}</v>") for number, value in enumerate(results, 2)]

@@ -62,7 +62,11 @@ def read(data: bytes, name: str, kind: Kind) -> list[Series]:
         for variable in variables
         if variable == main or any(column in table for column in _COLUMNS[variable])
     }
-    return [stated_series(name, "CSV", kind, stated, _HOW_TO_STATE, time, values, _valid(table), np.array(table.lines))]
+    series = stated_series(name, "CSV", kind, stated, _HOW_TO_STATE, time, values, _valid(table), np.array(table.lines))
+    # Merging puts the file's name before each note.
+    for warning in table.layout_warnings:
+        series = series.noting(warning.removeprefix(f"In {table.short_name}, ").rstrip("."))
+    return [series]
 
 
 def _statements(table: Table) -> dict[str, str]:
