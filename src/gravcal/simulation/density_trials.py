@@ -116,16 +116,16 @@ class Trial:
         return Outcome(density(self.ingested, self.surface, calibrated(raw, found)), manoeuvres_in(found))
 
     @cached_property
-    def _drag_over_model(self) -> Floats:
+    def drag_over_model(self) -> Floats:
         true = surface(self.ingested, self.flight.spacecraft, self.flight.surface)["drag"].values[0]
         return np.asarray(true * density_over_model(self.flight, self._track.time) / self.surface["drag"].values[0])
 
     def mean_drag(self) -> float:
-        return float(np.nanmean(np.abs(self._drag_over_model * self.surface["drag"].values[0])))
+        return float(np.nanmean(np.abs(self.drag_over_model * self.surface["drag"].values[0])))
 
     def squares(self, found: xr.Dataset, away_from: Burn | None = None) -> Squares:
         """With `away_from`, of the epochs more than a revolution from it."""
-        true, among = found["density_msis"].values * self._drag_over_model, np.ones(found.sizes["time"], bool)
+        true, among = found["density_msis"].values * self.drag_over_model, np.ones(found.sizes["time"], bool)
         if away_from:
             seconds = seconds_since(self._track.time, np.datetime64(away_from.start, "ns"))
             among = (seconds < -self._track.period_s) | (seconds > away_from.seconds + self._track.period_s)

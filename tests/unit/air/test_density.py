@@ -16,7 +16,7 @@ from gravcal.accelerometer.surface import borrowed_panels, surface
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.windows import windows
 from gravcal.air.density import density
-from gravcal.air.measured_drag import DensityFlag
+from gravcal.air.flags import DensityFlag
 from gravcal.configuration.config import config_from
 from gravcal.earth.timescales import to_utc
 from gravcal.errors import GravcalError
@@ -112,6 +112,22 @@ def test_a_pulse_and_flagged_readouts_are_left_out_and_spoil_no_mean():
     assert np.nanmax(np.abs(found["density"] / clean()["density"] - 1)) < 0.01
     # A quarter of a revolution is missing. Skipping it would cost 10 % and more, as day and night differ fourfold.
     np.testing.assert_allclose(found["density_orbit_mean"], clean()["density_orbit_mean"], rtol=0.04, atol=0)
+
+
+def test_a_refused_value_enters_no_orbit_mean():
+    ingested, modelled, sound = inputs()
+    # So bright that drag counts as weak. Whatever is read there is refused.
+    solar = modelled["solar"].copy()
+    solar.values[0, 4000:4030] = 2e-6
+    means = []
+    for wrong in (0, 3e-7):
+        changed = sound.copy(deep=True)
+        changed["acceleration"].values[0, 40010:40280] += wrong + 2e-6
+        found = density(ingested, modelled.assign(solar=solar), changed)
+        assert (found["density_flag"].values[4000:4030] != 0).all()
+        means.append(found["density_orbit_mean"].values[3800:4200])
+    assert np.isfinite(means).all()
+    np.testing.assert_allclose(*means, rtol=2e-4, atol=0)
 
 
 def test_a_gap_in_the_readouts_is_flagged():

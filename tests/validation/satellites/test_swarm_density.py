@@ -30,13 +30,18 @@ def test_three_hour_means_follow_the_published_density(shared):
     # GRACE's panels stand in for Swarm's, so the level is not compared.
     modelled = surface(ingested, SpacecraftSettings(mass_kg=435))
     etalon = standard(ingested, derivative(ingested), static(ingested), background(ingested))
-    found = density(ingested, modelled, windows(ingested, etalon, modelled).windows)
+    fitted, screening = windows(ingested, etalon, modelled)
+    found = density(ingested, modelled, fitted, standard=etalon, screening=screening)
     published = pd.read_csv(folder / "published_density.csv", index_col=0, parse_dates=True).iloc[:, 0]
 
     count, correlation, scatter = agreement(found["density_orbit_mean"].to_series(), published)
     of_msis = agreement(found["density_msis"].to_series(), published)
     print(f"{count} means: {correlation:.4f} and {scatter:.2%}; MSIS {of_msis[1]:.4f} and {of_msis[2]:.2%}")
     assert count > 220
-    assert correlation >= 0.985
-    assert scatter <= 0.04
+    assert correlation >= 0.988
+    assert scatter <= 0.033
     assert of_msis[1] < 0.93
+    # The published series has a gap there, in which the orbit's drag dips by over half.
+    assert np.isnan(found["density_orbit_mean"].sel(time=slice("2019-09-30T09:30", "2019-09-30T13:30"))).all()
+    assert "left out from 2019-09-30" in found.attrs["warnings"]
+    assert np.isfinite(found["density"]).mean() > 0.98

@@ -22,7 +22,7 @@ _LEAST_ELSEWHERE_M = 2e-3
 # That median for white noise of 1 on each axis.
 _MEDIAN_OF_WHITE = 1.538 * np.sqrt(20)
 _FEWEST_NEIGHBOURS = 20
-# Two solutions differ in velocity by a fifth of this.
+# Rounding to millimetres, or a storm, gives less than half of this.
 _THRUST_M_S = 2.5e-4
 
 
@@ -47,10 +47,13 @@ class Joins:
 
 
 def _by_thrust(rough: Bools, misclosure: Floats, step_s: float) -> Bools:
-    """The rough stretches that change the velocity, which a step of the position does not."""
+    """The rough stretches that push one way. A step of the position pushes to and fro."""
     found = np.zeros(len(rough), bool)
     for first, stop in runs(rough).tolist():
-        found[first:stop] = np.linalg.norm(misclosure[max(first - 1, 0) : stop].sum(axis=0)) * step_s > _THRUST_M_S
+        changes = misclosure[max(first - 1, 0) : stop] * step_s
+        found[first:stop] = np.linalg.norm(changes.sum(axis=0)) > max(
+            _THRUST_M_S, np.linalg.norm(changes, axis=1).sum() / 2
+        )
     return found
 
 

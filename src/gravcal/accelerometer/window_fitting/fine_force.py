@@ -111,7 +111,7 @@ def likeliest_near(
 
     def loss(logarithms: Floats) -> tuple[float, Floats]:
         value, slope = _loss(normal, right, (usual * np.exp(logarithms))[:, None] * spectra, fixed)
-        return value + logarithms @ weight @ logarithms, slope + 2 * weight @ logarithms
+        return value + float(logarithms @ weight @ logarithms), slope + 2 * weight @ logarithms
 
     # The level's part of the loss may be vast, so its relative change is no test of convergence.
     best = minimize(loss, 0 * usual, jac=True, bounds=[(-6, 6)] * len(usual), options={"gtol": 0.2, "ftol": 0})
