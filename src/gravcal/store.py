@@ -22,6 +22,7 @@ PACKING_STEP = 2.0**-44
 """Of packed accelerations, in m/s². Rounding to it loses at most 2.9e-14, and 32 bits reach 1.2e-4."""
 _PACKED_FILL, _PACKED_AT_A_TIME = np.int32(-(2**31) + 1), 2**15
 _TIME_ORIGIN = np.datetime64("2000-01-01T12:00:00", "ns")
+_TIME_ERROR_NS = 500
 _TIME_ATTRS = {
     "units": "seconds since 2000-01-01 12:00:00",
     "calendar": "standard",
@@ -124,11 +125,22 @@ def open_result(path: str | Path, chunks: Any = None) -> xr.Dataset:
         raise InputError(path, "was not written by gravcal", "Give a file from the results folder.")
     if int(version) > FORMAT_VERSION:
         raise InputError(path, f"has format version {version}, newer than this gravcal", "Upgrade gravcal.")
+    _restore_milliseconds(dataset)
     for values in dataset.variables.values():
         # Saved again in another unit, packed values would overflow.
         if "scale_factor" in values.encoding:
             values.encoding = {}
     return dataset
+
+
+def _restore_milliseconds(dataset: xr.Dataset) -> None:
+    """Stored seconds come back up to 0.3 µs off, so epochs on a grid of whole milliseconds would miss that grid."""
+    for name, stored in list(dataset.variables.items()):
+        if stored.dtype.kind == "M":
+            time = stored.values
+            rounded = (time + np.timedelta64(500, "us")).astype("datetime64[ms]").astype(time.dtype)
+            if 0 < np.abs(rounded - time)[~np.isnat(time)].astype(np.int64).max(initial=0) < _TIME_ERROR_NS:
+                dataset[name] = stored.copy(data=rounded)
 
 
 def stored_attributes(path: Path) -> dict[str, Any]:

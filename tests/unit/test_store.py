@@ -56,9 +56,22 @@ def test_a_time_axis_is_read_as_xarray_reads_it(tmp_path, unit_ns, count):
     time = np.datetime64("1985-01-01", "ns") + (steps * unit_ns).astype("timedelta64[ns]")
     write_result(xr.Dataset(coords={"time": variable("time", time, "GPS time")}), tmp_path / "times.nc")
     ours, theirs = load_result(tmp_path / "times.nc")["time"], xr.load_dataset(tmp_path / "times.nc")["time"]
-    xr.testing.assert_identical(ours, theirs)
     assert (ours.dtype, ours.encoding) == (theirs.dtype, theirs.encoding)
+    if unit_ns == 10**6:  # which xarray misses by up to 0.3 µs
+        theirs = theirs.assign_coords(time=("time", time, theirs.attrs))["time"]
+    xr.testing.assert_identical(ours, theirs)
 
 
 def test_an_empty_month_is_stored(tmp_path):
     assert stored(tmp_path / "empty.nc", np.zeros((3, 0)))[0].shape == (3, 0)
+
+
+@pytest.mark.parametrize("first", ["2003-11-25T00:00:00.001", "2023-08-23T12:31:57.035", "2060-01-01T00:00:00.7"])
+def test_epochs_between_whole_seconds_come_back_exactly(tmp_path, first):
+    time = np.datetime64(first, "ns") + np.arange(1000) * np.timedelta64(10_001, "ms")
+    ends = np.r_[time[1:], np.datetime64("NaT", "ns")]
+    write_result(xr.Dataset({"end": variable("time", ends, "end")}, {"time": time}), tmp_path / "times.nc")
+    stored = load_result(tmp_path / "times.nc")
+    np.testing.assert_array_equal(stored.indexes["time"], time)
+    np.testing.assert_array_equal(stored["end"], ends)
+    assert stored["time"].attrs["standard_name"] == "time"

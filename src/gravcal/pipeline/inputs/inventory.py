@@ -85,7 +85,8 @@ class Holdings:
         interval_s, phase_s = max(votes, key=votes.__getitem__, default=(_DEFAULT_STEP_S, 0.0))
         if step_s is not None and step_s < interval_s:
             raise ConfigError(f"ingest.step_s: {step_s:g} s is finer than the orbit's {interval_s:g} s. Leave it out.")
-        return float(step_s or interval_s * math.ceil(_DEFAULT_STEP_S / interval_s)), float(phase_s)
+        # Only whole milliseconds are stored exactly.
+        return round(float(step_s or interval_s * math.ceil(_DEFAULT_STEP_S / interval_s)), 3), float(phase_s)
 
 
 def _span_by_name(name: str) -> tuple[np.datetime64, np.datetime64]:
