@@ -6,7 +6,7 @@ period: {start: 2002-08-01, end: 2002-08-31}   # GPS days, both included
 
 satellites:
   grace-a:                                     # each entry: a file, a folder, a glob or a list
-    orbit: data/orbits                         # kinematic if you can: SP3, GROOPS, Bernese KIN, GNV1B, CSV
+    orbit: data/orbits                         # kinematic if you can: SP3, GROOPS, Bernese KIN, GNV1B, EOF, OEM, CSV
     attitude: data/l1b                         # SCA1B, GROOPS, CHAMP, CSV; or the word nadir
     accelerometer: data/l1b                    # without it, the run ends at the standard
     spacecraft: grace                          # or grace-fo, or mass and panels: a reference for y and z

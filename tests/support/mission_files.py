@@ -204,3 +204,44 @@ def saved(folder, data, name="file"):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(data.encode() if isinstance(data, str) else data)
     return path
+
+
+def eof(utc, position, velocity, qualities=None, frame="EARTH_FIXED", product="AUX_POEORB", tai_minus_utc_s=32):
+    """An Earth Explorer orbit file, with one line for each state vector from line 5 on."""
+    vectors = []
+    for row, epoch in enumerate(utc.astype("datetime64[us]")):
+        fields = [f"<TAI>TAI={epoch + np.timedelta64(tai_minus_utc_s, 's')}</TAI><UTC>UTC={epoch}</UTC>"]
+        for prefix, unit, values in (("", "m", position[row]), ("V", "m/s", velocity[row])):
+            fields += [f'<{prefix}{a} unit="{unit}">{v:+.6f}</{prefix}{a}>' for a, v in zip("XYZ", values, strict=True)]
+        vectors.append(f"<OSV>{''.join(fields)}<Quality>{(qualities or {}).get(row, 'NOMINAL')}</Quality></OSV>")
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        "<Earth_Explorer_File><Earth_Explorer_Header>",
+        f"<Fixed_Header><Mission>Sentinel-1B</Mission><File_Type>{product}</File_Type></Fixed_Header>"
+        f"<Variable_Header><Ref_Frame>{frame}</Ref_Frame></Variable_Header></Earth_Explorer_Header>",
+        f'<Data_Block type="xml"><List_of_OSVs count="{len(utc)}">',
+        *vectors,
+        "</List_of_OSVs></Data_Block></Earth_Explorer_File>",
+    ]
+    return "\n".join(lines).encode()
+
+
+def oem(*segments, form="text", created="2020-01-01T00:00:00"):
+    """A CCSDS OEM. A segment is epochs, positions, velocities, and the metadata that differ from the usual."""
+    usual = {"OBJECT_NAME": "Demo 1", "CENTER_NAME": "EARTH", "REF_FRAME": "GCRF", "TIME_SYSTEM": "GPS"}
+    tags = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+
+    def element(tag, children):
+        return f"<{tag}>{''.join(f'<{key}>{value}</{key}>' for key, value in children)}</{tag}>"
+
+    text = ["CCSDS_OEM_VERS = 2.0", f"CREATION_DATE = {created}"]
+    xml = ['<oem id="CCSDS_OEM_VERS" version="2.0">', element("header", [("CREATION_DATE", created)]) + "<body>"]
+    for time, position, velocity, own in segments:
+        metadata = (usual | own).items()
+        rows = [
+            [str(t), *(f"{v / 1e3:.9f}" for v in (*r, *s))] for t, r, s in zip(time, position, velocity, strict=True)
+        ]
+        text += ["META_START", *(f"{key} = {value}" for key, value in metadata), "META_STOP", *map(" ".join, rows)]
+        xml += [f"<segment>{element('metadata', metadata)}<data>"]
+        xml += [*(element("stateVector", zip(tags, row, strict=True)) for row in rows), "</data></segment>"]
+    return "\n".join([*text, ""] if form == "text" else [*xml, "</body></oem>"]).encode()

@@ -59,6 +59,11 @@ def _covariance_on_grid(source: xr.Dataset, epochs: Times, reach_s: float) -> Fl
     return result
 
 
+def _file_starts(orbit: xr.Dataset) -> Times:
+    time = orbit["time"].values
+    return time[orbit["new_file"].values.astype(bool)] if "new_file" in orbit else time[:0]
+
+
 def _manoeuvres_on_grid(orbit: xr.Dataset, epochs: Times, interval_s: float, step_s: float) -> Bools:
     """The epochs that enclose the time from each flagged record back to the one before it."""
     marked = np.zeros(len(epochs), bool)
@@ -66,9 +71,7 @@ def _manoeuvres_on_grid(orbit: xr.Dataset, epochs: Times, interval_s: float, ste
         return marked
     time = orbit["time"].values
     # A file says nothing of the gap before its first record.
-    opens_file = np.arange(len(time)) == 0
-    if "new_file" in orbit:
-        opens_file |= orbit["new_file"].values.astype(bool)
+    opens_file = np.isin(time, np.r_[time[:1], _file_starts(orbit)])
     before = np.where(opens_file, time - duration(interval_s), np.roll(time, 1))
     # Records within a millisecond of an epoch count as on it.
     reach = duration(step_s - 1e-3)
@@ -97,7 +100,8 @@ def ingest(
     half_interval = duration(interval_s / 2)
     epochs = grid.epochs(*(span or (time[0] - half_interval, time[-1] + half_interval)))
 
-    gridded = move_onto_grid(time, position, epochs, interval_s)
+    starts = _file_starts(orbit)
+    gridded = move_onto_grid(time, position, epochs, interval_s, starts)
     position, orbit_status = screen_and_bridge(gridded, grid.step_s, settings.max_orbit_gap_s)
     velocity = velocity_of(position, grid.step_s)
     if isinstance(attitude, xr.Dataset):
@@ -115,11 +119,9 @@ def ingest(
         "attitude_status": status_variable(attitude_status, "origin of the attitude", AttitudeStatus),
     }
     new_file = np.zeros(len(epochs) + 1, bool)
-    if "new_file" in orbit:
-        # Off the grid, a record stands for the epoch nearest to it.
-        starts = orbit["time"].values[orbit["new_file"].values.astype(bool)] - half_interval
-        new_file[np.searchsorted(epochs, starts)] = True
-        new_file[0] = False
+    # Off the grid, a record stands for the epoch nearest to it.
+    new_file[np.searchsorted(epochs, starts - half_interval)] = True
+    new_file[0] = False
     variables["new_file"] = flag_variable(
         "time", new_file[:-1], "whether another orbit file begins", {0: "no", 1: "yes"}
     )

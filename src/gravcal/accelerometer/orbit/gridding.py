@@ -41,11 +41,14 @@ def _lagrange_weights(nodes: Floats) -> Floats:
     return weights
 
 
-def move_onto_grid(time: Times, position: Floats, epochs: Times, interval_s: float) -> Floats:
+def move_onto_grid(
+    time: Times, position: Floats, epochs: Times, interval_s: float, starts: Times | None = None
+) -> Floats:
     """Positions at the grid's epochs, NaN where no sample is near.
 
     Each sample is moved along the polynomial through its neighbours. For a shift of microseconds that is velocity
-    times shift, and leaves the noise as it was. A larger shift needs neighbours without a gap on both sides.
+    times shift, and leaves the noise as it was. A larger shift needs neighbours without a gap on both sides,
+    and from one solution: another begins at each of `starts`.
     """
     index, near = nearest_samples(time, epochs, interval_s / 2)
     result = np.full((len(epochs), 3), np.nan)
@@ -60,6 +63,9 @@ def move_onto_grid(time: Times, position: Floats, epochs: Times, interval_s: flo
     tiny = np.abs((time[own] - epochs[moved]) / SECOND) <= _TINY_SHIFT_S
     reach = np.abs(nodes).max(axis=1)
     result[moved[~tiny & (reach > (_NODES // 2 + 0.75) * interval_s)]] = np.nan
+    if starts is not None:
+        first, last = np.searchsorted(starts, time[stencil[:, [0, -1]]].T, "right")
+        result[moved[~tiny & (first != last)]] = np.nan
     # Beside a long gap the polynomial is useless, but a tiny shift needs only a rough velocity.
     rough = np.flatnonzero(tiny & (reach > 900))
     result[moved[rough]] = _shifted_by_neighbour(time, position, own[rough], epochs[moved[rough]], interval_s)

@@ -10,16 +10,19 @@ import numpy as np
 
 from gravcal.formats.files.containers import Member, members
 from gravcal.formats.files.source import decode_text, wide_encoding
+from gravcal.formats.satellite_series.frames import in_handled_frame
 from gravcal.formats.satellite_series.other_files import GRAVIMETER_REPORT, describe_other, is_gravimeter_report
 from gravcal.formats.satellite_series.plausibility import checked
 from gravcal.formats.satellite_series.readers import (
     bernese,
     champ,
+    earth_explorer,
     generic_csv,
     generic_netcdf,
     groops,
     level1b,
     level1b_housekeeping,
+    oem,
     sp3,
     swarm,
 )
@@ -44,6 +47,8 @@ class Format(Protocol):
 
 _FORMATS: tuple[Format, ...] = (
     sp3,
+    earth_explorer,
+    oem,
     level1b_housekeeping,
     level1b,
     groops,
@@ -54,7 +59,7 @@ _FORMATS: tuple[Format, ...] = (
     generic_csv,
 )
 _ACCEPTED: dict[Kind, str] = {
-    "orbit": "SP3, GROOPS, Bernese KIN, GNV1B, GNI1B",
+    "orbit": "SP3, GROOPS, Bernese KIN, GNV1B, GNI1B, Earth Explorer (.EOF), CCSDS OEM",
     "covariance": "GROOPS covariances, Bernese KIN, SP3 with EP records",
     "attitude": "SCA1B, GROOPS, CHAMP",
     "accelerometer": "ACC1B, ACT1B, ACH1B, GROOPS, CHAMP, Swarm ACCxCAL",
@@ -70,12 +75,13 @@ def series_in(path: str | Path, kind: Kind, satellite: str = "") -> Iterator[tup
     """
     if kind not in _ACCEPTED:
         raise ValueError(f"kind must be one of {', '.join(_ACCEPTED)}, not {kind!r}")
-    found, others, packed = False, [], False
+    found, others, packed, cure = False, [], False, ""
     for member in members(path):
         packed = bool(member.path)
         reader, identity = _identify(member)
         if reader is None or kind not in identity.kinds:
             others.append(identity.description)
+            cure = cure or identity.cure
         elif satellite and identity.satellite not in ("", satellite):
             found = True
         else:
@@ -93,13 +99,13 @@ def series_in(path: str | Path, kind: Kind, satellite: str = "") -> Iterator[tup
                     found = True
                     if calibrated:
                         series = replace(series.noting(CALIBRATED_NOTE), measured=False)
-                    yield member.path, checked(series)
+                    yield member.path, in_handled_frame(checked(series))
     if not found:
         kinds = sorted(dict.fromkeys(others), key=lambda kind: "no format" in kind)
         what = kinds[0] if kinds and not packed else f"an archive of {len(others)} file{'s' * (len(others) != 1)}"
         if packed:
             what += f" ({'; '.join(kinds[:4])}{'; ...' if len(kinds) > 4 else ''})"
-        cure = f"Give one of: {_ACCEPTED[kind]}, or gravcal's CSV or NetCDF form."
+        cure = cure or f"Give one of: {_ACCEPTED[kind]}, or gravcal's CSV or NetCDF form."
         raise WrongKindError(path, f"holds no {KIND_IN_WORDS[kind]}: it is {what}", cure)
 
 

@@ -88,6 +88,9 @@ def merge(pieces: Iterable[Piece], start: np.datetime64 | None, end: np.datetime
 
 def _settle(pieces: list[Piece]) -> list[Series]:
     """The parts of one day's pieces that are used, in order of time."""
+    if len(pieces) > 1 and "position" in pieces[0].series.values:
+        # An orbit's predicted end must not displace what the next file has observed.
+        pieces = [_without_invalid_ends(piece) for piece in pieces if piece.series.valid.any()] or pieces
     if len(pieces) == 1:
         return [pieces[0].series]
     ranked = sorted(pieces, key=lambda piece: piece.series.name)
@@ -117,6 +120,11 @@ def _settle(pieces: list[Piece]) -> list[Series]:
             chosen = np.flatnonzero(free & (slots == slot))
             parts.append((piece.series.take(slice(chosen[0], chosen[-1] + 1)), piece.interval_ns))
     return sorted((part for part, _ in parts), key=lambda part: part.time[0])
+
+
+def _without_invalid_ends(piece: Piece) -> Piece:
+    first, last = np.flatnonzero(piece.series.valid)[[0, -1]]
+    return replace(piece, series=piece.series.take(slice(first, last + 1)))
 
 
 def _frames_differ(one: Series, other: Series) -> InputError:
@@ -151,6 +159,8 @@ def _joined(parts: list[Series]) -> Series:
     }
     flags = [np.zeros(len(part), np.uint8) if part.quality_flag is None else part.quality_flag for part in parts]
     manoeuvres = [np.zeros(len(part), bool) if part.manoeuvre is None else part.manoeuvre for part in parts]
+    starts = [part.time[0] for before, part in pairwise(parts) if part.name != before.name]
+    starts += [start for part in parts for start in part.file_starts if part.time[0] <= start <= part.time[-1]]
     return replace(
         first,
         source_format=", ".join(distinct(part.source_format for part in parts)),
@@ -164,5 +174,5 @@ def _joined(parts: list[Series]) -> Series:
         orbit_type=first.orbit_type if all(part.orbit_type == first.orbit_type for part in parts) else "",
         notes=tuple(distinct(f"{part.name}: {note}" for part in parts for note in part.notes)),
         lines=None,
-        file_starts=tuple(part.time[0] for before, part in pairwise(parts) if part.name != before.name),
+        file_starts=tuple(starts),
     )

@@ -61,6 +61,8 @@ class Identity:
     """What it may hold."""
     satellite: str = ""
     """Given only where that saves reading the file."""
+    cure: str = ""
+    """For a file that is known but not read: what to give instead."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ class Series:
     lines: Ints | None = field(default=None, repr=False)
     """The line of each record, for messages."""
     file_starts: tuple[np.datetime64, ...] = ()
-    """In a merged series, the epochs at which the records go on from another file."""
+    """The epochs at which the records go on from another file, or from another segment of one."""
     measured: bool = True
     """False for modelled or calibrated values, which serve only where no measurement is given at all."""
     manoeuvre: Bools | None = None

@@ -83,7 +83,13 @@ class SatellitePlan:
             self._runs[stage.name] = {case.model: self._plan(stage, case) for case in wanted}
 
     def _require_data(self, kind: str, holdings: Holdings) -> None:
-        if holdings.sound(*self._period):
+        if in_period := holdings.sound(*self._period):
+            if kind == "orbit" and not holdings.is_usable(*self._period):
+                why = "".join(f" In {in_period[0].path.name}, {note}." for note in in_period[0].survey["notes"][-1:])
+                raise ConfigError(
+                    f"satellites.{self._name}.orbit: the files have no valid position in the period.{why} "
+                    "Give an observed orbit."
+                )
             return
         for holding in holdings.overlapping(*self._period):
             raise holding.fault or AssertionError

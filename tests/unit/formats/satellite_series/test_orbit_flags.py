@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 from support import mission_files as files
+from support.commands import write_config
 from support.flights import flight
 from support.mission_files import saved, sp3, sp3_epoch, sp3_vector
 
 from gravcal.accelerometer.ingest import ingest
 from gravcal.accelerometer.sampling.series import Grid, OrbitStatus
-from gravcal.errors import InputError
+from gravcal.cli.check import check_config
+from gravcal.errors import ConfigError, InputError
 from gravcal.formats.satellite import read_orbit, read_series
 
 
@@ -56,3 +58,30 @@ def test_p_is_no_observation_unless_it_is_the_clocks(tmp_path):
 def test_a_p_in_neither_column_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"line \d+: a flag P is neither"):
         read_orbit(saved(tmp_path, flagged_sp3({10: "    P"})))
+
+
+def test_a_predicted_end_does_not_displace_the_next_files_observations(tmp_path):
+    one = saved(tmp_path, flagged_sp3(dict.fromkeys(range(30, 60), "     P")), "one")
+    orbit = read_series([one, saved(tmp_path, flagged_sp3({}, range(25, 70)), "two")], "orbit")
+    assert orbit.valid.values.tolist() == [True] * 70
+
+
+@pytest.mark.parametrize(
+    ("burn", "gap"), [("DEGRADED-MANOEUVRE", "DEGRADED-GAP"), ("4_ADJUST_DMAN", "5_INTERP_DGAP"), ("manoeuvre", "new")]
+)
+def test_an_earth_explorer_quality_is_a_manoeuvre_or_no_observation(tmp_path, burn, gap):
+    truth, qualities = flight()[0], {20: burn, 21: burn, 40: gap, 41: gap}
+    data = files.eof(truth.time[:60] - 13 * files.SECOND, truth.position, truth.velocity, qualities, "GEO_MEAN_2000")
+    orbit = read_orbit(saved(tmp_path, data))
+    assert orbit.quality_flag.values[[19, 20, 40]].tolist() == [0, 1, 2]
+    assert "a manoeuvre: 2 epochs" in orbit.notes and f"{gap.upper()}, which are not used: 2 epochs" in orbit.notes
+    assert marked(orbit) == [190, 200, 210, 220]
+    assert np.flatnonzero(ingest(orbit, "nadir")["orbit_status"] != OrbitStatus.OBSERVED).tolist() == [40, 41]
+
+
+def test_an_orbit_of_predictions_alone_is_refused(tmp_path):
+    saved(tmp_path, flagged_sp3(dict.fromkeys(range(60), "     P")), "orbit.sp3")
+    satellite = {"orbit": "orbit.sp3", "attitude": "nadir", "spacecraft": "grace", "calibrate": "model"}
+    period = {"start": "2003-11-25", "end": "2003-11-25"}
+    with pytest.raises(ConfigError, match=r"no valid position in the period. In orbit.sp3, it flags predicted"):
+        check_config(write_config(tmp_path, {"period": period, "satellites": {"sat": satellite}}))

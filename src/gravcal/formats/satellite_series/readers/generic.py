@@ -72,7 +72,7 @@ def _frame(kind: Kind, label: str, name: str, how_to_state: str) -> tuple[str, t
         frame, notes = "satellite", tuple[str, ...]()
     else:
         frame, notes = (label, ()) if kind == "accelerometer" else frame_of(label, name)
-    if frame not in ([wanted] if wanted else ["ITRF", "GCRF"]):
+    if frame.replace("EME2000", "GCRF") not in ([wanted] if wanted else ["ITRF", "GCRF"]):
         raise InputError(
             name, f"the {MAIN_VARIABLE[kind]} cannot be in the frame '{label[:40]}'", f"Convert it. {cure}"
         )

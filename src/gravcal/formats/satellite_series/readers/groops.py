@@ -20,6 +20,12 @@ from gravcal.formats.satellite_series.series import KIND_IN_WORDS, MAIN_VARIABLE
 
 _KINDS: dict[int, Kind] = {-5: "covariance", -6: "orbit", -7: "attitude", -8: "accelerometer"}
 _COLUMNS = {"covariance": 6, "orbit": 9, "attitude": 4, "accelerometer": 3}
+# GROOPS chooses the form of a file by its ending.
+_OTHER_FORMS = {
+    "binary": re.compile(rb"B\n\0{7}(instrument)"),
+    "XML": re.compile(rb"\s*(?:<\?xml[^>]*>\s*)?<groops\s[^>]*?type=\"(\w{1,40})\""),
+    "JSON": re.compile(rb"\s*\{\s*\"fileType\"\s*:\s*\"(\w{1,40})\"\s*,\s*\"fileVersion\""),
+}
 _TYPE_LINE = re.compile(rb"[\r\n][ \t]*(-?\d{1,9})[ \t]+(\d{1,9})[ \t]*[\r\n]")
 # The content names no satellite, and does not tell a measured series from a modelled one.
 _STANDARD_NAME = re.compile(
@@ -32,6 +38,12 @@ _MJD_RANGE = (40_000, 90_000)
 
 
 def identify(head: bytes, name: str) -> Identity | None:
+    for form, sign in _OTHER_FORMS.items():
+        if start := sign.match(head):
+            return Identity(
+                f"a GROOPS {start[1].decode()} file in {form} form, and only the ASCII form is read",
+                cure="Convert it with GROOPS's program FileConvert, to a name that ends in .txt.",
+            )
     if not (start := re.match(rb"groops +(\w{1,40}) +version", head)):
         return None
     if start[1] != b"instrument":
