@@ -1,3 +1,6 @@
+import re
+
+import erfa
 import numpy as np
 import pytest
 import xarray as xr
@@ -151,3 +154,42 @@ def test_nadir_points_x_along_the_flight_and_z_down(exact):
     assert (velocity[:, 0] > 7e3).all()
     assert ingested.attrs["attitude"].startswith("nominal")
     assert find_slips(exact.orbit, ingested, "GRACE-A") == []
+
+
+def test_no_position_is_interpolated_between_two_solutions(exact):
+    # The second file is 3 s off the grid, as each of Sentinel-1's restituted orbits has its own phase.
+    second = np.arange(8640) >= 4000
+    seconds = np.arange(8640) * 10.0 + 3 * second
+    position = make_interp_spline(np.arange(8640) * 10.0, flight()[0].position, 9)(seconds) + 0.05 * second[:, None]
+    orbit = exact.orbit.assign_coords(time=START + duration(seconds)).assign(
+        position=(("axis", "time"), position.T), new_file=("time", np.arange(8640) == 4000)
+    )
+    ingested = ingest(orbit, "nadir", grid=Grid(), span=(START, START + DAY))
+    observed = ingested["orbit_status"].values == OrbitStatus.OBSERVED
+    assert observed[3900:4100].sum() == 196
+    error = vectors(ingested, "position") - flight()[0].position - 0.05 * second[:, None]
+    assert np.abs(error[observed]).max() < 1e-4
+
+
+def slips_of(orbit):
+    return find_slips(orbit, ingest(orbit, "nadir"), "")
+
+
+def test_a_frame_of_date_is_told_from_the_gcrf_and_from_another_tilt():
+    orbit = records().orbit
+    assert orbit.frame == "GCRF" and slips_of(orbit) == []
+
+    def turned(matrix):
+        return orbit.assign(position=(("axis", "time"), matrix @ orbit["position"].values))
+
+    for matrix in (erfa.pnm06a(2452968.5, 0.5), erfa.pmat06(2452968.5, 0.5)):
+        (slip,) = slips_of(turned(matrix))
+        assert slip.certain and "frame of date" in slip.problem
+    (slip,) = slips_of(turned(Rotation.from_euler("x", 0.1, degrees=True).as_matrix()))
+    assert not slip.certain and abs(int(re.search(r"(\d+)″", slip.problem)[1]) - 360) < 10
+
+
+def test_an_orbit_coarser_than_a_minute_is_refused(exact):
+    assert slips_of(exact.orbit.isel(time=slice(None, None, 6))) == []
+    (slip,) = slips_of(exact.orbit.isel(time=slice(None, None, 24)))
+    assert slip.certain and "240 s apart" in slip.problem

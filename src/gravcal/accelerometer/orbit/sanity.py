@@ -63,6 +63,20 @@ def _frame_slips(orbit: xr.Dataset, day: str) -> Iterator[Slip]:
     yield Slip("orbit", day, problem, cure, True)
 
 
+def _pole_slips(ingested: xr.Dataset, day: str) -> Iterator[Slip]:
+    # Imported late: Earth-fixed orbits need no gravity field here.
+    from gravcal.accelerometer.orbit.pole import pole_tilt
+
+    if (tilt := pole_tilt(ingested)) is None:
+        return
+    seen = f"the positions put the Earth's pole {tilt.arcseconds:.0f}″ from its place in the GCRF"
+    if tilt.is_precession:
+        problem = f"{seen}, so they are in a frame of date (true of date, TOD; or MOD or TEME), not in the one stated"
+        yield Slip("orbit", day, problem, "Convert them to the GCRF or the ITRF.", True)
+    else:
+        yield Slip("orbit", day, seen, "Check their frame: each 20″ is a false force of 2,000 nm/s².", False)
+
+
 def _attitude_slips(ingested: xr.Dataset, satellite: str, day: str) -> Iterator[Slip]:
     known = np.flatnonzero(np.isfinite(ingested["position"].values[0] + ingested["quaternion"].values[0]))
     if len(known) * ingested.attrs["step_s"] < _SHORTEST_ATTITUDE_S:
@@ -114,8 +128,15 @@ def find_slips(orbit: xr.Dataset, ingested: xr.Dataset, satellite: str) -> list[
     """Look at each day of `ingested`. `orbit` is what it was made from, and `satellite` a name such as GRACE-A."""
     slips: list[Slip] = []
     days = ingested["time"].values.astype("datetime64[D]")
+    if len(days) and (step_s := ingested.attrs["step_s"]) > _LONGEST_SPACING_S:
+        problem = f"the positions are {step_s:g} s apart, too far to follow the forces"
+        cure = f"Give an orbit with a position at least every {_LONGEST_SPACING_S:g} s."
+        slips.append(Slip("orbit", str(days[0]), problem, cure, True))
     for day in np.unique(days):
-        slips += _frame_slips(between(orbit, day, day + DAY), str(day))
+        of_frame = list(_frame_slips(between(orbit, day, day + DAY), str(day)))
+        if not of_frame and orbit.attrs["frame"] == "GCRF":
+            of_frame += _pole_slips(between(ingested, day, day + DAY), str(day))
+        slips += of_frame
         if ingested.attrs.get("attitude") != NOMINAL_ATTITUDE:
             slips += _attitude_slips(between(ingested, day, day + DAY), satellite, str(day))
     # GRACE did point otherwise for days at a time, as when the twins swapped places.
