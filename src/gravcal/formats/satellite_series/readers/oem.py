@@ -15,7 +15,7 @@ from gravcal.formats.files.source import decode_text
 from gravcal.formats.satellite_series.frames import frame_of, in_handled_frame
 from gravcal.formats.satellite_series.missions import canonical_satellite
 from gravcal.formats.satellite_series.readers.state_vectors import StateVectors, epochs, text_of
-from gravcal.formats.satellite_series.series import Identity, Kind, Series
+from gravcal.formats.satellite_series.series import Identity, Kind, Series, WrongKindError
 
 _VERSION_LINE = re.compile(rb"(?im)^[ \t]*CCSDS_([A-Z]{3})_VERS\s*=")
 _COMPONENTS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
@@ -131,7 +131,7 @@ def _series(segment: _Segment, name: str) -> Series:
     centre, line = segment.stated("CENTER_NAME")
     if centre.upper() != "EARTH":
         problem = f"the orbit's centre is {centre[:40]}, which gravcal does not handle"
-        raise InputError(name, problem, "Give an orbit about the Earth, with CENTER_NAME = EARTH.", line)
+        raise WrongKindError(name, problem, "Give an orbit about the Earth, with CENTER_NAME = EARTH.", line)
     label, line = segment.stated("REF_FRAME")
     frame, notes = frame_of(label, name, line)
     scale, line = segment.stated("TIME_SYSTEM")
