@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -91,6 +92,11 @@ class Holdings:
 
 def _span_by_name(name: str) -> tuple[np.datetime64, np.datetime64]:
     """A damaged file cannot tell its dates, so only its name keeps it from stopping every month."""
+    # An Earth Explorer name gives the day of its making first, which may be weeks after the span that it holds.
+    if validity := re.search(r"_V((?:19|20)\d{6}T\d{6})_((?:19|20)\d{6}T\d{6})", name):
+        with suppress(ValueError):
+            start, end = (np.datetime64(datetime.fromisoformat(text), "ns") for text in validity.groups())
+            return start, end
     for year, month, day in re.findall(r"(?<!\d)((?:19|20)\d\d)[-_]?(\d\d)[-_]?(\d\d)(?!\d)", name):
         with suppress(ValueError):
             midnight = np.datetime64(f"{year}-{month}-{day}", "ns")

@@ -7,8 +7,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
 from support import mission_files as files
+from support.commands import write_config
 from support.mission_files import SECOND, eof, oem, saved
 
+from gravcal.cli.check import check_config
 from gravcal.errors import InputError
 from gravcal.formats.satellite import WrongKindError, read_attitude, read_orbit, read_series
 
@@ -192,6 +194,14 @@ DAMAGED = {
 def test_damage_is_named(tmp_path, message):
     with pytest.raises(InputError, match=message):
         read_orbit(saved(tmp_path, DAMAGED[message]))
+
+
+def test_a_damaged_earth_explorer_file_counts_for_the_days_that_it_should_hold(tmp_path):
+    saved(tmp_path, EOF[:-99], "S1B_OPER_AUX_POEORB_OPOD_20031215T080000_V20031124T225942_20031126T005942.EOF")
+    satellite = {"orbit": "*.EOF", "attitude": "nadir", "spacecraft": "grace", "calibrate": "model"}
+    period = {"start": "2003-11-25", "end": "2003-11-25"}
+    with pytest.raises(InputError, match="truncated"):
+        check_config(write_config(tmp_path, {"period": period, "satellites": {"sat": satellite}}))
 
 
 @pytest.mark.parametrize("data", [EOF, XML, TEXT], ids=["eof", "xml", "text"])
