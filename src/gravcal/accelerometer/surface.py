@@ -17,6 +17,9 @@ from gravcal.forces.surface.settings import SpacecraftSettings, SurfaceSettings
 from gravcal.forces.surface.total import accelerations_along_orbit
 from gravcal.store import variable
 
+# From GRACE without gas to GRACE-FO at launch.
+_GRACE_MASSES_KG = (430, 620)
+
 
 def surface(
     ingested: xr.Dataset,
@@ -54,13 +57,12 @@ def surface(
     return result.assign_coords(coords).assign_attrs(warnings=json.dumps(told))
 
 
-def borrowed_panels(mission: str, areas_m2: list[float]) -> list[str]:
-    """A warning if a known satellite has another's panels."""
-    if (
-        not mission
-        or mission.startswith("GRACE")
-        or areas_m2 != [panel.area_m2 for panel in SpacecraftSettings().panels]
-    ):
+def borrowed_panels(mission: str, areas_m2: list[float], mass_kg: float | None = None) -> list[str]:
+    """A warning if GRACE's panels are on another satellite: a known one, or one of a mass that no GRACE had."""
+    if not mission and mass_kg and not _GRACE_MASSES_KG[0] < mass_kg < _GRACE_MASSES_KG[1]:
+        mission = f"a satellite of {mass_kg:g} kg"
+    is_another = bool(mission) and not mission.startswith("GRACE")
+    if not is_another or areas_m2 != [panel.area_m2 for panel in SpacecraftSettings().panels]:
         return []
     return [
         f"GRACE's panels stand in for those of {mission}, so the level of the modelled forces and of any density is "

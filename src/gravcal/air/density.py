@@ -156,5 +156,5 @@ def density(
         **grid.attrs(),
         method=measured.attrs["method"],
         measured_by="orbit" if from_orbit else "accelerometer",
-        warnings=json.dumps([*density_warnings(time, found), *[_COARSE] * (from_orbit and not fit)]),
+        warnings=json.dumps([*density_warnings(time, found, from_orbit), *[_COARSE] * (from_orbit and not fit)]),
     )

@@ -23,6 +23,7 @@ from gravcal.accelerometer.window_fitting.fine_force import Fading, Smooth, cosi
 from gravcal.accelerometer.window_fitting.joint_equations import Edits, Equations
 from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
 from gravcal.arrays import Floats, Ints
+from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 
 # A kinematic orbit resolves no more, even under a storm's drag.
 _SHORTEST_PERIOD_S = 900.0
@@ -69,6 +70,14 @@ class Departure:
         return np.asarray(1 / np.maximum(np.sum((self.modes[rows] @ self.response) * self.modes[rows], axis=1), 1e-9))
 
 
+def _aliased_gravity(arc: Arc, period_s: float) -> float:
+    """The spectral density of what a coarse orbit takes for a steady force: the field's waves of one step's length."""
+    degree, radius = period_s / arc.step_s, np.nanmean(np.linalg.norm(arc.position, axis=1))
+    # Kaula's rule for the horizontal acceleration of that degree.
+    size = EARTH_GM_M3_S2 / radius**2 * 1e-5 * np.sqrt(2 / degree) * (EARTH_RADIUS_M / radius) ** degree
+    return float(size**2 * period_s / 2)
+
+
 class _Air:
     def __init__(self, arc: Arc, offsets: OrbitOffsets) -> None:
         self._forces = np.nan_to_num(arc.surface)
@@ -102,7 +111,8 @@ class _Air:
     def solved(self, noise: NoiseModel, edits: Edits, is_smooth: bool) -> tuple[Departure, Floats, Floats]:
         """With the modes' values, and the variances that they were expected to have."""
         # A field's error does no lasting work on the satellite. Along track, the day's force error was mostly air.
-        noise = replace(noise, force_density=np.r_[FIRST_FORCE_DENSITY[0], noise.force_density[1:]])
+        along = FIRST_FORCE_DENSITY[0] + _aliased_gravity(self._arc, self.period_s)
+        noise = replace(noise, force_density=np.r_[along, noise.force_density[1:]])
         normal, right = self._equations(self._arc).normals(noise, edits, self._inputs)
 
         def posterior(variances: Floats) -> tuple[Floats, Floats]:

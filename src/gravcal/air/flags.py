@@ -10,6 +10,8 @@ from gravcal.earth.timescales import SECOND, iso_minute
 
 # No storm or minimum takes a revolution's mean so far from MSIS. Steady thrust, or a mass in the wrong unit, does.
 PLAUSIBLE_RATIO = (0.05, 20.0)
+# A deep minimum halves the air for months, and a storm doubles it for a day.
+_USUAL_RATIO = (0.25, 3.0)
 # The shares of a revolution that its mean needs to have positions, and to be measured.
 LEAST_TRACKED, LEAST_MEASURED = 0.98, 0.5
 # In per cent. So few sizes keep most months' warnings the same.
@@ -33,14 +35,15 @@ def is_plausible(mean_ratio: Floats) -> Bools:
     return (PLAUSIBLE_RATIO[0] < mean_ratio) & (mean_ratio < PLAUSIBLE_RATIO[1])
 
 
-def density_warnings(time: Times, found: Mapping[str, np.ndarray]) -> Iterator[str]:
+def density_warnings(time: Times, found: Mapping[str, np.ndarray], from_orbit: bool) -> Iterator[str]:
     flag = found["density_flag"]
     if np.sum(flag == DensityFlag.WEAK_DRAG) > 0.5 * np.sum(flag != DensityFlag.NO_ORBIT_OR_ATTITUDE):
         yield "Density is left out where drag is too weak against the errors of the radiation models and the orbit."
     if np.any(flag == DensityFlag.IMPLAUSIBLE):
+        doubt = "the orbit's frame" if from_orbit else "the readouts' sign"
         yield (
             "Density is left out where a revolution's mean is over 20 times above or below MSIS. Check the mass (kg), "
-            "the areas (m²) and the readouts' sign, and look for steady thrust."
+            f"the areas (m²) and {doubt}, and look for steady thrust."
         )
     for first, stop in runs(flag == DensityFlag.MANOEUVRE).tolist():
         if (time[stop - 1] - time[first]) / SECOND > _SPREAD_S:
@@ -48,6 +51,12 @@ def density_warnings(time: Times, found: Mapping[str, np.ndarray]) -> Iterator[s
                 f"Density is left out from {iso_minute(time[first])} to {iso_minute(time[stop - 1])}. It stands out "
                 "around a manoeuvre or a step inside an orbit file, and a smooth orbit may spread thrust over hours."
             )
+    ratio = found["density_ratio"]
+    if np.isfinite(ratio).any() and not _USUAL_RATIO[0] < (usual := np.nanmedian(ratio)) < _USUAL_RATIO[1]:
+        yield (
+            f"Density is typically {float(f'{usual:.1g}'):g} times MSIS's, which real air hardly ever is. The mass or the areas are "
+            "probably wrong, and then so are the density and its sigmas."
+        )
     errors = 100 * found["density_orbit_mean_sigma"] / found["density_orbit_mean"]
     if np.isfinite(errors).any() and (error := np.nanmedian(errors)) > _NOTABLE_ERRORS[0]:
         is_resolved = np.any(found["density_resolution"] < 2700)

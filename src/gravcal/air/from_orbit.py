@@ -118,7 +118,11 @@ class OrbitFit:
             spread = _spread(disturbed | (joins == Join.STEP_INSIDE_A_FILE), _filled(mean_ratio), track)
         weak = ~(mean_sigma < _MOST_ERROR * np.maximum(mean, PLAUSIBLE_RATIO[0] * mean_msis))
         implausible, size = ~is_plausible(mean_ratio), np.linalg.norm(track.drag, axis=1)
-        unseen = (size < _LEAST_OF_MEAN_DRAG * track.revolution_mean(size)) | ((ratio <= 0) & ~implausible)
+        # At either end of the data, the nearest whole revolution has the perigee.
+        usual = ndimage.maximum_filter1d(
+            np.nan_to_num(track.revolution_mean(size)), round(track.period_s / track.step_s)
+        )
+        unseen = (size < _LEAST_OF_MEAN_DRAG * usual) | ((ratio <= 0) & ~implausible)
         reasons = [DensityFlag.NO_ORBIT_OR_ATTITUDE, DensityFlag.MANOEUVRE, DensityFlag.NOT_MEASURED]
         reasons += [DensityFlag.WEAK_DRAG, DensityFlag.IMPLAUSIBLE]
         # At either end of the data, half of the revolution is missing.

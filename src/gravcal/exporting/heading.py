@@ -55,7 +55,9 @@ def _spacecraft(stored: StoredSatellite) -> Iterator[Statement]:
     areas = [panel["area_m2"] for panel in settings.get("spacecraft.panels", [])]
     if areas:
         yield "spacecraft", f"{len(areas)} panels of {sum(areas):.2f} m2 in all; {settings['spacecraft.mass_kg']} kg"
-    yield from (("caution", text) for text in borrowed_panels(stored.mission, areas))
+    # With mass files, that setting is a sentence.
+    mass_kg = mass if isinstance(mass := settings.get("spacecraft.mass_kg"), int | float) else None
+    yield from (("caution", text) for text in borrowed_panels(stored.mission, areas, mass_kg))
 
 
 def in_ascii(text: str) -> str:

@@ -222,6 +222,18 @@ def test_only_another_known_satellite_is_warned_of_graces_panels():
     assert borrowed_panels("GRACE-C", areas) == borrowed_panels("", areas) == borrowed_panels("CHAMP", [0.8, 0.8]) == []
 
 
+def test_an_unknown_satellite_of_another_mass_is_warned_of_graces_panels():
+    areas = [panel.area_m2 for panel in SpacecraftSettings().panels]
+    assert "2150 kg" in borrowed_panels("", areas, 2150)[0]
+    assert borrowed_panels("", areas, 470) == borrowed_panels("", [0.8, 0.8], 2150) == []
+
+
+def test_a_level_that_real_air_hardly_has_is_warned_of():
+    ingested, modelled, sound = inputs()
+    found = density(ingested, modelled.assign(drag=modelled["drag"] / 10), sound)
+    assert "typically 10 times MSIS's" in found.attrs["warnings"]
+
+
 def test_forces_without_drag_are_refused():
     ingested, _, sound = inputs()
     with pytest.raises(GravcalError, match=r"surface\.drag"):

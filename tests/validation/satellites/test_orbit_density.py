@@ -15,6 +15,7 @@ from gravcal.accelerometer.derivative import derivative
 from gravcal.accelerometer.ingest import ingest
 from gravcal.accelerometer.manoeuvres.listed import manoeuvres_in
 from gravcal.accelerometer.orbit.attitude import rotation_matrices
+from gravcal.accelerometer.orbit.dynamics import orbital_frame, orbital_period_s
 from gravcal.accelerometer.readouts import readouts
 from gravcal.accelerometer.standard import standard
 from gravcal.accelerometer.static import static
@@ -38,6 +39,11 @@ def stages(orbit, attitude, field=GravityModelSettings(), spacecraft=SpacecraftS
     ingested = ingest(gravcal.read_orbit(orbit), attitude if attitude == "nadir" else gravcal.read_attitude(attitude))
     etalon = standard(ingested, derivative(ingested), static(ingested, field), background(ingested))
     return ingested, etalon, surface(ingested, spacecraft)
+
+
+def only_file(folder):
+    (path,) = folder.iterdir()
+    return path
 
 
 def from_orbit(ingested, etalon, modelled):
@@ -66,6 +72,18 @@ def test_swarms_real_storm_drag(shared, orbit):
     assert found["density_resolution"].median() < 1200
 
 
+def test_an_orbit_with_a_position_a_minute_has_honest_sigmas(shared):
+    folder, field = shared / "swarm_storm", GravityModelSettings(file=shared / "gravity_fields/GGM05S.gfc")
+    coarse = gravcal.read_orbit(folder / "orbit_exact.csv.gz").isel(time=slice(None, None, 6))
+    ingested = ingest(coarse, gravcal.read_attitude(folder / "attitude.csv.gz"))
+    etalon = standard(ingested, derivative(ingested), static(ingested, field), background(ingested))
+    found, manoeuvres = from_orbit(ingested, etalon, surface(ingested))
+    truth = pd.read_csv(folder / "truth.csv.gz", comment="#", index_col=0, parse_dates=True).iloc[:, 1]
+    figures = errors(found, truth.reindex(found["time"].values).values, ingested, surface(ingested))
+    assert (manoeuvres, int(found["density_flag"].max())) == ([], 0)
+    assert np.all(figures < [0.03, 1.5, 0.07, 1.5])
+
+
 @pytest.mark.parametrize("day", ["2014-01-15", "2016-02-14"])
 def test_the_twins_see_the_same_air_on_a_real_day(shared, day):
     departures = []
@@ -89,8 +107,8 @@ def cases(shared):
 
 @pytest.mark.parametrize(("name", "change_m_s"), [("burn", 0.03), ("brake", -0.003)])
 def test_the_air_is_msis_beside_a_burn_with_readouts_and_without(cases, name, change_m_s):
-    ingested, etalon, modelled = stages(cases / name / "orbit", cases / name / "attitude")
-    raw = readouts(gravcal.read_accelerometer(cases / name / "accelerometer"))
+    ingested, etalon, modelled = stages(only_file(cases / name / "orbit"), only_file(cases / name / "attitude"))
+    raw = readouts(gravcal.read_accelerometer(only_file(cases / name / "accelerometer")))
     fitted = trend(windows(ingested, etalon, raw, surface=modelled).windows)
     with_readouts = density(ingested, modelled, calibrated(raw, fitted)), manoeuvres_in(fitted)
     for found, (own,) in (with_readouts, from_orbit(ingested, etalon, modelled)):
@@ -105,7 +123,7 @@ def test_the_air_is_msis_beside_a_burn_with_readouts_and_without(cases, name, ch
 
 
 def test_an_eccentric_orbit_is_right_within_its_sigmas(cases):
-    ingested, etalon, modelled = stages(cases / "ecc/orbit", cases / "ecc/attitude")
+    ingested, etalon, modelled = stages(only_file(cases / "ecc/orbit"), only_file(cases / "ecc/attitude"))
     found, _ = from_orbit(ingested, etalon, modelled)
     mean, mean_z, _, epoch_z = errors(found, 1.5 * found["density_msis"].values, ingested, modelled)
     assert mean < 0.005
@@ -142,10 +160,14 @@ def test_a_smooth_orbit_with_a_burn_across_the_end_of_a_month_and_a_join():
     burn = Burn(start=datetime(2003, 11, 30, 23, 58), seconds=300, change_m_s=(0.02, 0, 0))
     exact = PositionNoise.white((3e-4,) * 3)
     trial = Trial(Scenario(start=date(2003, 11, 30), days=2, burns=(burn,), position_noise=exact))
-    # From 10:00 on, another solution: 3 cm and 0.05 mm/s away.
+    # From 10:00 on, another solution: 3 cm and 0.05 mm/s away across track.
     since_s = ((trial.ingested["time"] - np.datetime64("2003-12-01T10:00")) / np.timedelta64(1, "s")).values
-    moved = (since_s >= 0) * (0.03 * np.cos(since_s / 900) + 0.045 * np.sin(since_s / 900))
-    ingested = trial.ingested.assign(position=trial.ingested["position"] + moved * np.array([[0], [0], [1]]))
+    position, velocity = (trial.ingested[name].values.T for name in ("position", "velocity"))
+    turned = 2 * np.pi * since_s / orbital_period_s(position, velocity)
+    moved = (
+        (since_s >= 0) * (0.03 * np.cos(turned) + 0.045 * np.sin(turned)) * orbital_frame(position, velocity)[:, :, 1].T
+    )
+    ingested = trial.ingested.assign(position=trial.ingested["position"] + moved)
     etalon = standard(ingested, derivative(ingested), static(ingested), background(ingested))
     whole, (own,) = from_orbit(ingested, etalon, trial.surface)
     assert is_burn(own, burn)
@@ -153,12 +175,12 @@ def test_a_smooth_orbit_with_a_burn_across_the_end_of_a_month_and_a_join():
     assert np.all(np.sqrt(trial.squares(whole)) < [0.02, 1.5, 0.05, 1.5])
 
     edges = np.array(["2003-11-30", "2003-12-01", "2003-12-02"], "datetime64[ns]")
-    months = [windows(ingested, etalon, trial.surface, span=span) for span in (edges[:2], edges[1:])]
+    months = [windows(ingested, etalon, trial.surface, span=tuple(span)) for span in (edges[:2], edges[1:])]
     found, screening = (
         xr.concat(parts, dim, "minimal")
         for parts, dim in zip(zip(*months, strict=True), ("window", "time"), strict=True)
     )
-    second = density(ingested, trial.surface, found, span=edges[1:], standard=etalon, screening=screening)
+    second = density(ingested, trial.surface, found, span=tuple(edges[1:]), standard=etalon, screening=screening)
     xr.testing.assert_allclose(second, between(whole, *edges[1:]), rtol=1e-9, atol=0)
 
 

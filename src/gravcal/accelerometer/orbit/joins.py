@@ -19,6 +19,8 @@ from gravcal.arrays import Bools, Floats, Ints, runs
 _AT_A_JOIN, _ELSEWHERE = 2.8, 5.0
 # Twice the step. Attitude thrusters, which are true accelerations, stay far below it.
 _LEAST_ELSEWHERE_M = 2e-3
+# A storm's drag changes by so much from one epoch of a coarse orbit to the next, m/s².
+_STORM_CHANGE = 5e-6
 # That median for white noise of 1 on each axis.
 _MEDIAN_OF_WHITE = 1.538 * np.sqrt(20)
 _FEWEST_NEIGHBOURS = 20
@@ -76,7 +78,8 @@ def find_joins(ingested: xr.Dataset, misclosure: Floats) -> Joins:
     # In a bridged gap no step can be seen, and a smooth orbit must be taken to have one.
     step = expected & ((size_m > _AT_A_JOIN * usual_m) | (smooth & np.isnan(size_m)))
     # A step also shows, half as large, on either side of itself.
-    elsewhere = smooth & (size_m > np.maximum(_ELSEWHERE * usual_m, _LEAST_ELSEWHERE_M))
+    least_m = max(_LEAST_ELSEWHERE_M, _STORM_CHANGE * Grid.of(ingested).step_s ** 2)
+    elsewhere = smooth & (size_m > np.maximum(_ELSEWHERE * usual_m, least_m))
     elsewhere &= ~(step | np.roll(step, 1) | np.roll(step, -1))
     # A file that was interpolated across its own join rings on for an epoch.
     elsewhere |= np.roll(elsewhere, 1) | np.roll(elsewhere, -1)

@@ -178,6 +178,11 @@ def trend_warnings(
         warnings.append(f"The windows scatter more than their sigmas say, so we widened them: {', '.join(widened)}.")
     smoothed, of_field = "node_time" in trend, _field_warnings(windows)
     warnings += of_field
+    doubt = (
+        "`spacecraft` and the attitude"
+        if windows.attrs.get("calibrates") == "model"
+        else "the readouts' units, signs and axes"
+    )
     columns = (trend[name].values for name in ("scale", "scale_sigma", "bias_wander", "calibrated_sigma"))
     for axis, scale, sigma, wander, calibrated_sigma in zip(AXES, *columns, strict=True):
         if np.isnan(sigma):
@@ -188,7 +193,7 @@ def trend_warnings(
                 "longer period, a prior or trend.fixed_scale would help."
             )
         if not np.isnan(sigma) and abs(scale - np.clip(scale, *_PLAUSIBLE_SCALE)) > 3 * sigma:
-            warnings.append(f"The {axis} scale is {scale:.3g}, far from 1. Check the readouts' units, signs and axes.")
+            warnings.append(f"The {axis} scale is {scale:.3g}, far from 1. Check {doubt}.")
         if trend.attrs["bias_model"] != "auto" and wander > smoothed * _NOTABLE_WANDER * calibrated_sigma:
             warnings.append(
                 f"The {axis} bias wanders about its model by {1e9 * wander:.2f} nm/s² rms, which acceleration_sigma "
