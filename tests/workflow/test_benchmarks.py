@@ -5,6 +5,7 @@ import sys
 
 import pytest
 from support.commands import REPOSITORY
+from support.daily_tables import finals_text, real_rows
 from support.flights import flight
 from support.model_files import icgem_text
 from support.released import unpack_project
@@ -30,6 +31,7 @@ RUNS = {
     "memory.py {folder} --days 1 --seconds 600 --degree 4 --until ingest": "| readouts |",
     "monthly_fields.py {orbit} {month}": "2003-11.gfc alone",
     "planning.py {folder} --days 1": "| 1 | 2 |",
+    "predictions.py {finals}": "| dX and dY alone | 1 |",
     "readers.py": "pandas.read_csv",
     "real_errors.py {field} --days 1 --draws 1 --cases jumps all --keep {folder}": "| all | yes |",
     "simulator.py --days 2": "peak memory",
@@ -54,6 +56,9 @@ def test_no_benchmark_is_left_out():
 def test_a_benchmark_runs(line, tmp_path):
     project = unpack_project(tmp_path / "released") / "inputs/drops/simulated.project.txt"
     places = {"folder": tmp_path / "archive", "field": builtin_path("eigen-6s"), "project": project}
+    if "{finals}" in line:
+        places["finals"] = tmp_path / "finals"
+        places["finals"].write_text(finals_text(real_rows("2020-01-01", 25), observed=10))
     if "{orbit}" in line:
         places["orbit"], places["month"] = tmp_path / "orbit.sp3", tmp_path / "2003-11.gfc"
         day = flight()[0]

@@ -25,9 +25,11 @@ from gravcal.forces.field_doubts import NO_AOD1B_WARNING, field_warnings
 from gravcal.forces.monthly_fields import find_months, month_of_day
 from gravcal.forces.static import load_model
 from gravcal.formats.earth_models.aod1b import aod1b_files
+from gravcal.formats.earth_models.orientation_file import using_orientation
 from gravcal.formats.satellite import Kind, read_series
 from gravcal.freefall.reduction import reduce_drops
 from gravcal.pipeline.declarations.case import period_of
+from gravcal.pipeline.inputs.daily_tables import orientation_warnings
 from gravcal.pipeline.inputs.inventory import Holdings, mission_of, take_inventory
 from gravcal.pipeline.inputs.rivalry import change_warnings, source_changes, tie_warnings
 from gravcal.pipeline.plans.planning import catalogue_of, make_plan
@@ -133,6 +135,7 @@ def _check_satellite(config: Config, name: str, inventory: dict[str, Holdings], 
         days = holdings.contests_in(start, end)
         changes = change_warnings(kind, [text for _, text in source_changes(days)])
         findings.warnings += [f"{name}: {text}" for text in (*tie_warnings(kind, days), *changes)]
+    findings.warnings += [f"{name}: {text}" for text in orientation_warnings(inventory["orbit"], start, end)]
     if "temperature" in inventory and not inventory["temperature"].is_usable(start, end):
         findings.warnings.append(f"{name}: {NO_TEMPERATURE_WARNING}")
     series = [held for holdings in inventory.values() for held in holdings.overlapping(start, end)]
@@ -160,6 +163,11 @@ def _list_files_without_a_plan(config: Config) -> None:
 
 def check_config(path: Path) -> None:
     config = load_config(path)
+    with using_orientation(config.earth_orientation):
+        _check(config)
+
+
+def _check(config: Config) -> None:
     try:
         plan, findings = make_plan(config, print), _Findings()
     except ConfigError:

@@ -186,6 +186,9 @@ class Config(Settings):
     """The folder for all output."""
     period: Period | None = None
     """The GPS days to process. Needed with `satellites`."""
+    earth_orientation: FilePath | None = None
+    """An IERS table: finals2000A, 20 C04 or 14 C04. Its observed values take the place of the built-in ones, and so do
+    its predictions if they are newer."""
     satellites: dict[Name, Satellite] = Field(default={})
     """The satellites to calibrate, by names of your choice."""
     ingest: IngestSettings = IngestSettings()

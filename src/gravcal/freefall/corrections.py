@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from gravcal.arrays import Floats
+from gravcal.arrays import Floats, Times
 from gravcal.earth.constants import EARTH_RATE_RAD_S
-from gravcal.earth.orientation import ARCSECOND, orientation_parameters, valid_span
+from gravcal.earth.orientation import ARCSECOND, is_orientation_known, orientation_parameters
+from gravcal.earth.predictions import predicted_pole, rounded
 from gravcal.errors import ConfigError
 from gravcal.formats.gravimetry.plausibility import normal_pressure_hpa
 from gravcal.formats.gravimetry.tide_tables import WaveGroups, read_wave_groups
@@ -65,8 +66,9 @@ def drop_corrections(survey: Survey, effective_depth_m: float) -> tuple[dict[str
 
     if site and settings.pole_arcsec:
         found["polar"] = polar_motion_ugal(site, *(angle * ARCSECOND for angle in settings.pole_arcsec))
-    elif site and survey.time is not None and _pole_is_known(survey):
+    elif site and survey.time is not None and is_orientation_known(survey.time):
         found["polar"] = polar_motion_ugal(site, *orientation_parameters(survey.time)[:2])
+        warnings += _prediction_warnings(site, survey.time)
     elif site:
         warnings.append("Polar motion was not removed, as the pole is not known for these drops. Set `pole_arcsec`.")
 
@@ -89,9 +91,16 @@ def result_depth_m(survey: Survey, effective_depth_m: float) -> float:
     return effective_depth_m if top is None or wanted is None else top - wanted
 
 
-def _pole_is_known(survey: Survey) -> bool:
-    first, last = valid_span()
-    return survey.time is not None and bool(first <= survey.time.min() and survey.time.max() <= last)
+def _prediction_warnings(site: Site, time: Times) -> list[str]:
+    if not (predicted := predicted_pole(time.min(), time.max())):
+        return []
+    # Of the pole's error, only the part along the station's meridian counts.
+    error_ugal = abs(polar_motion_ugal(Site(site.latitude_deg, 0.0, 0.0), predicted[1] * ARCSECOND / np.sqrt(2), 0.0))
+    return [
+        f"The pole is {predicted[0]}. Such predictions have cost about {rounded(float(error_ugal))} µGal rms at this "
+        "latitude, which the uncertainty leaves out. For the observed pole, set `pole_arcsec`, or `earth_orientation` "
+        "in a config, or upgrade astropy-iers-data."
+    ]
 
 
 def _normal_hpa(survey: Survey) -> float:

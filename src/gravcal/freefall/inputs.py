@@ -2,8 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from gravcal.errors import InputError
 from gravcal.formats.files.source import expand
+from gravcal.formats.gravimetry.drop_csv import read_drop_csv
 from gravcal.formats.gravimetry.microg_files import (
     find_project_files,
     is_named_as_project,
@@ -24,6 +27,12 @@ def main_file(settings: DropSettings) -> Path:
         )
     refuse_companion(files[0])
     return files[0]
+
+
+def table_span(path: Path, sheet: str | None) -> tuple[np.datetime64, np.datetime64] | None:
+    """The first and the last epoch of a table of drops, if it has any."""
+    epochs = None if is_project(path) else read_drop_csv(path, sheet).epoch
+    return None if epochs is None else (epochs.min(), epochs.max())
 
 
 def input_files(settings: DropSettings) -> list[Path]:

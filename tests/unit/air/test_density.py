@@ -20,8 +20,8 @@ from gravcal.air.flags import DensityFlag
 from gravcal.configuration.config import config_from
 from gravcal.earth.timescales import to_utc
 from gravcal.errors import GravcalError
-from gravcal.forces.surface.atmosphere import msis_indices
 from gravcal.forces.surface.settings import SpacecraftSettings, SurfaceSettings
+from gravcal.forces.surface.solar_activity import msis_indices
 from gravcal.formats.builtin import builtin_path
 from gravcal.formats.earth_models.space_weather import read_space_weather
 from gravcal.simulation.spacecraft import density_over_model, thruster_pulses

@@ -7,10 +7,18 @@ import pytest
 import skyfield_data
 from jplephem.spk import SPK
 
-from gravcal.earth import orientation
 from gravcal.earth.ephemeris import body_position
+from gravcal.earth.iers_tables import OrientationTable
 from gravcal.earth.interpolation import interpolate
-from gravcal.earth.orientation import ARCSECOND, orientation_parameters, table_digest, valid_span
+from gravcal.earth.orientation import (
+    ARCSECOND,
+    built_in_table,
+    orientation_parameters,
+    prediction_leads,
+    table_digest,
+    using_table,
+    valid_span,
+)
 from gravcal.earth.rotation import gcrf_to_itrf, pole_and_ut1
 from gravcal.earth.timescales import DAY, MJD_ZERO, SECOND, julian_date, seconds_since
 from gravcal.errors import GravcalError, InputError
@@ -57,31 +65,49 @@ def test_parameters_at_midnight_are_the_tables():
     np.testing.assert_allclose(orientation_parameters(epochs("2017-01-01", 1))[:, 0], expected, rtol=1e-15)
 
 
+def installed_rapid_lines():
+    return [line for line in Path(astropy_iers_data.IERS_A_FILE).read_text().splitlines() if line[16:17].strip()]
+
+
+def midnight_of(line):
+    return MJD_ZERO + int(float(line[7:15])) * DAY
+
+
 def test_the_rapid_series_continues_the_final_one():
-    time = np.datetime64(valid_span()[1], "ns") - np.arange(90) * DAY
+    time = midnight_of(next(line for line in installed_rapid_lines() if line[16] == "P")) - np.arange(90) * DAY
     x, y, ut1_s, dx, dy = np.abs(np.diff(orientation_parameters(time), 2)).max(axis=1)
     assert max(x, y, dx, dy) < 0.002 * ARCSECOND
     assert ut1_s < 0.001
 
 
-def test_the_span_ends_before_the_predictions():
-    lines = Path(astropy_iers_data.IERS_A_FILE).read_text().splitlines()
-    first_predicted = MJD_ZERO + int(float(next(line for line in lines if line[16] == "P")[7:15])) * DAY
+def test_every_observed_pole_is_used_and_then_the_predictions():
+    lines = installed_rapid_lines()
+    first_predicted = next(index for index, line in enumerate(lines) if line[16] == "P")
+    for lead_days in 0, 1, 200:
+        line = lines[first_predicted - 1 + lead_days]
+        time = midnight_of(line)
+        pole = orientation_parameters(np.array([time]))[:2, 0] / ARCSECOND
+        np.testing.assert_allclose(pole, [float(line[18:27]), float(line[37:46])], rtol=1e-12)
+        assert prediction_leads(time, time)[1][0, 0] == lead_days
+
+
+def test_the_span_ends_with_the_predictions():
     first, last = valid_span()
-    assert last < first_predicted
+    assert last == midnight_of(installed_rapid_lines()[-1]) - 5 * DAY
     assert np.isfinite(gcrf_to_itrf(np.array([first, last + DAY - SECOND], "datetime64[ns]"))).all()
     for outside in first - SECOND, last + DAY:
         with pytest.raises(GravcalError, match=f"serves {first} to {last}"):
             gcrf_to_itrf(np.array([outside], "datetime64[ns]"))
 
 
-def test_the_digest_covers_every_row_that_is_used(monkeypatch):
-    time, row = epochs("2003-11-25", 24, 3600), orientation._row
+def test_the_digest_covers_every_row_that_is_used():
+    time = epochs("2003-11-25", 24, 3600)
     digest, matrices = table_digest(time[0], time[-1]), gcrf_to_itrf(time)
     for revised in range(52960, 52977):
-        monkeypatch.setattr(orientation, "_row", lambda mjd, day=revised: [v + (mjd == day) for v in row(mjd)])
-        changed = not np.array_equal(gcrf_to_itrf(time), matrices)
-        assert changed <= (table_digest(time[0], time[-1]) != digest) == (abs(revised - 52968) <= 5)
+        values, leads = built_in_table().rows(np.array([revised]))
+        with using_table(OrientationTable("revised", revised, values + 0.01, leads)):
+            changed = not np.array_equal(gcrf_to_itrf(time), matrices)
+            assert changed <= (table_digest(time[0], time[-1]) != digest) == (abs(revised - 52968) <= 5)
 
 
 @pytest.mark.parametrize("function", [gcrf_to_itrf, lambda time: body_position("moon", time)])

@@ -148,7 +148,7 @@ class SurfaceSettings(Settings):
     thermal: bool = True
     """The recoil of the heat that the panels radiate. It needs the three above, and the panels' heat capacities."""
     space_weather: FilePath | None = None
-    """A CSSI or CelesTrak space-weather file, as text or CSV. The built-in one ends on 2026-03-15."""
+    """A space-weather file of CSSI, CelesTrak or GFZ. It is laid over the built-in one, which ends on 2026-03-15."""
     msis_version: Annotated[
         Literal["00", "2.0", "2.1"], BeforeValidator(_msis_name, json_schema_input_type=str | float)
     ] = "00"

@@ -1,18 +1,21 @@
-"""Observed solar flux and geomagnetic indices, from the CSSI / CelesTrak space-weather files (text or CSV)."""
+"""Observed solar flux and geomagnetic indices, from the files of CSSI / CelesTrak (text or CSV) and of GFZ."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 
-from gravcal.arrays import Floats, Ints, Times
+from gravcal.arrays import Bools, Floats, Ints, Times
 from gravcal.errors import InputError
 from gravcal.formats.files.source import DOWNLOAD_AGAIN
 from gravcal.formats.tables.table import parse_table
 from gravcal.formats.tables.table_text import table_text
 
+MEAN_REACH_DAYS = 40
 _MAX_AP = 400
 _CSV_NUMBERS = (*(f"AP{slot}" for slot in range(1, 9)), "F10.7_OBS", "F10.7_OBS_CENTER81")
 _CSV_KIND = "F10.7_DATA_TYPE"
@@ -20,9 +23,12 @@ _CSV_OBSERVED, _CSV_FORECAST = ("OBS", "INT"), ("PRD", "PRM")
 _TEXT_FIELD_COUNT = 33
 _TEXT_NUMBERS = (*range(14, 22), 30, 31)
 _SECTION = r"^[ \t]*{}[ \t]+{}[ \t]*$"
+_GFZ_FIELD_COUNT = 28
+_GFZ_NUMBERS = {**{f"ap{slot}": 14 + slot for slot in range(1, 9)}, "F10.7obs": 25}
+_GFZ_ROW = re.compile(r"^\W*\d{4}(?:[^\w\n]+\d\d?){2}(?:[ \t;,\"]+-?[\d.]+){25,}\W*$", re.MULTILINE)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SpaceWeather:
     """One row for each UTC day from `first_day` on, NaN where the file has no observation."""
 
@@ -33,23 +39,37 @@ class SpaceWeather:
     f107: Floats
     """The 10.7 cm flux at the Earth (not adjusted to 1 au), in solar flux units."""
     f107_mean: Floats
-    """Its centred 81-day mean."""
-    has_forecast: bool
-    """Whether the file goes on with predictions, which are left out here but enter its last 40 centred means."""
+    """Its centred 81-day mean. GFZ's file has none."""
+    provisional: Bools
+    """Whether that mean lacks observed days. A file's predictions are left out here, but enter its last 40 means."""
 
     @property
     def last_day(self) -> np.datetime64:
         return self.first_day + np.timedelta64(len(self.f107) - 1, "D")
+
+    def over(self, other: "SpaceWeather") -> "SpaceWeather":
+        """With the other's days where this has none. A mean goes with the table that gives the day's flux."""
+        first, last = min(self.first_day, other.first_day), max(self.last_day, other.last_day)
+
+        def padded(weather: SpaceWeather) -> Floats:
+            rows = np.column_stack([weather.ap, weather.f107, weather.f107_mean, weather.provisional])
+            ends = (weather.first_day - first).astype(int), (last - weather.last_day).astype(int)
+            return np.pad(rows, (ends, (0, 0)), constant_values=np.nan)
+
+        own, others = padded(self), padded(other)
+        rows = np.where(np.isnan(own[:, [*range(9), 8, 8]]) & ~np.isnan(others), others, own)
+        return SpaceWeather(self.name, first, rows[:, :8].copy(), rows[:, 8].copy(), rows[:, 9].copy(), rows[:, 10] > 0)
 
 
 def read_space_weather(path: str | Path) -> SpaceWeather:
     text = table_text(path, [{"DATE": (), _CSV_KIND: ()}])[0]
     if re.search(r"^\s*(DATATYPE\s+CssiSpaceWeather|BEGIN\s+OBSERVED)", text[:20_000], re.MULTILINE | re.IGNORECASE):
         return _from_text(text, str(path))
+    if _CSV_KIND not in text[:20_000].upper() and (first_row := _GFZ_ROW.search(text[:20_000])):
+        return _from_gfz(text, str(path), first_row.start())
     if "F10.7" not in text[:20_000].upper():
-        raise InputError(
-            path, "is not a CSSI or CelesTrak space-weather file", "Give a file such as SW-All.txt or SW-All.csv."
-        )
+        cure = "Give SW-All.txt, SW-All.csv or Kp_ap_Ap_SN_F107_since_1932.txt."
+        raise InputError(path, "is not a CSSI or CelesTrak space-weather file, nor GFZ's with Kp and F10.7", cure)
     return _from_csv(text, str(path))
 
 
@@ -60,22 +80,45 @@ def _from_text(text: str, name: str) -> SpaceWeather:
     begin, end = marker("BEGIN", "OBSERVED"), marker("END", "OBSERVED")
     if not begin or not end:
         raise InputError(name, "is truncated: it lacks BEGIN OBSERVED or END OBSERVED", DOWNLOAD_AGAIN)
-    lines, days, values = [], [], []
-    first_line = text.count("\n", 0, begin.end()) + 1
-    for line, row in enumerate(text[begin.end() : end.start()].split("\n"), first_line):
-        fields = row.split()
-        if not fields or fields[0].startswith("#"):
+    rows = enumerate(map(str.split, text[begin.end() : end.start()].split("\n")), text.count("\n", 0, begin.end()) + 1)
+    return _by_day(
+        name, *_columns(rows, _TEXT_FIELD_COUNT, _TEXT_NUMBERS, name), "_PREDICTED" in text[end.end() :].upper()
+    )
+
+
+def _columns(
+    rows: Iterable[tuple[int, list[str]]], count: int, places: Iterable[int], name: str
+) -> tuple[Ints, Times, Floats]:
+    """The lines, days and wanted numbers of rows that start with year, month and day."""
+    lines, days, values, wanted = [], [], [], itemgetter(*places)
+    for line, fields in rows:
+        if not fields or fields[0][:1] in ("", "#"):
             continue
-        if len(fields) != _TEXT_FIELD_COUNT:
-            raise InputError(name, f"has {len(fields)} values instead of {_TEXT_FIELD_COUNT}", DOWNLOAD_AGAIN, line)
+        if len(fields) != count:
+            raise InputError(name, f"has {len(fields)} values instead of {count}", DOWNLOAD_AGAIN, line)
         try:
             days.append(date(int(fields[0]), int(fields[1]), int(fields[2])).isoformat())
-            values.append([float(fields[place]) for place in _TEXT_NUMBERS])
+            values.append(tuple(map(float, wanted(fields))))
         except (ValueError, OverflowError) as error:
             raise InputError(name, f"has an unreadable date or number ({error})", DOWNLOAD_AGAIN, line) from error
         lines.append(line)
-    has_forecast = "_PREDICTED" in text[end.end() :].upper()
-    return _by_day(name, np.array(lines), np.array(days, "datetime64[D]"), np.array(values), has_forecast)
+    return np.array(lines), np.array(days, "datetime64[D]"), np.array(values)
+
+
+def _from_gfz(text: str, name: str, start: int) -> SpaceWeather:
+    def fields_of(row: str) -> list[str]:
+        row = row.replace('"', "").strip(" \t;,")
+        # Beside another separator, a comma is the decimal mark.
+        return re.split(r"[\s;]+", row.replace(",", ".")) if re.search(r"\d[\s;]", row) else row.split(",")
+
+    for line, row in enumerate(text[:start].split("\n"), 1):
+        headings = re.findall(r"[\w.]+", row.lower())
+        is_moved = any(headings[at : at + 1] != [word.lower()] for word, at in _GFZ_NUMBERS.items())
+        if "ap8" in headings and len(headings) >= _GFZ_FIELD_COUNT and headings[0].startswith("y") and is_moved:
+            raise InputError(name, "has other columns than GFZ's file", "Give that file as it is published.", line)
+    rows = enumerate(map(fields_of, text[start:].split("\n")), text.count("\n", 0, start) + 1)
+    lines, days, values = _columns(rows, _GFZ_FIELD_COUNT, _GFZ_NUMBERS.values(), name)
+    return _by_day(name, lines, days, np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan), False)
 
 
 def _from_csv(text: str, name: str) -> SpaceWeather:
@@ -102,6 +145,11 @@ def _by_day(name: str, lines: Ints, days: Times, values: Floats, has_forecast: b
         raise InputError(name, problem, "Correct the line.", int(lines[impossible][0]))
     # Some producers mark a missing value with -1, or a missing flux with 0.
     values = np.where(np.column_stack([values[:, :8] < 0, values[:, 8:] <= 0]), np.nan, values)
+    whole = np.isfinite(values[:, :9]).all(axis=1)
+    if not whole.any():
+        raise InputError(name, "holds no day with all eight ap and F10.7", "Give a file with observations.")
+    # The day on which the file was made is not over yet.
+    lines, days, values = (column[days <= days[whole].max()] for column in (lines, days, values))
     rows = (days - days.min()).astype(np.int64)
     table = np.full((rows.max() + 1, values.shape[1]), np.nan)
     table[rows] = values
@@ -109,4 +157,5 @@ def _by_day(name: str, lines: Ints, days: Times, values: Floats, has_forecast: b
     if clash.any():
         problem = f"{days[clash][0]} is given again further down, with other values"
         raise InputError(name, problem, "Keep one line for each day.", int(lines[clash][0]))
-    return SpaceWeather(name, days.min(), table[:, :8].copy(), table[:, 8].copy(), table[:, 9].copy(), has_forecast)
+    provisional = has_forecast & (np.arange(len(table)) >= len(table) - MEAN_REACH_DAYS)
+    return SpaceWeather(name, days.min(), table[:, :8].copy(), table[:, 8].copy(), table[:, 9].copy(), provisional)

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from gravcal.arrays import Floats
-from gravcal.earth.orientation import ARCSECOND, orientation_parameters, valid_span
+from gravcal.earth.orientation import ARCSECOND, is_orientation_known, orientation_parameters, prediction_leads
 from gravcal.errors import ConfigError, InputError
 from gravcal.formats.gravimetry.settings import Topic
 
@@ -185,8 +185,8 @@ def check_wavelength(doubts: Doubts, wavelength_nm: float, subject: str, place: 
 
 
 def _iers_pole_arcsec(time: np.datetime64 | None) -> Floats | None:
-    first, last = valid_span()
-    if time is None or not first <= time <= last:
+    # A prediction of more than a month is too rough to judge by.
+    if time is None or not is_orientation_known(np.array([time])) or prediction_leads(time, time)[1][:, 0].max() > 30:
         return None
     return np.ravel(orientation_parameters(np.array([time]))[:2]) / ARCSECOND
 

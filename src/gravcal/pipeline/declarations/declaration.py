@@ -43,6 +43,8 @@ class WithInputFiles:
 
     settings: BaseModel
     keys: Sequence[str]
+    tables: Sequence[str] = ()
+    """Keys that name a daily table. The recipe holds only a hash of the rows in use, wherever they come from."""
 
 
 @dataclass(frozen=True, kw_only=True)

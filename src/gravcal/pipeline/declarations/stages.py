@@ -95,11 +95,15 @@ def _readout_settings(case: Case) -> dict[str, Any]:
     return settings if usable else settings | {"temperature": "unusable"}
 
 
+def _surface_models(case: Case) -> WithInputFiles:
+    return WithInputFiles(case.config.surface, [], tables=["space_weather"])
+
+
 def _surface_settings(case: Case) -> dict[str, Any]:
     from importlib.metadata import version
 
     settings: dict[str, Any] = {
-        "surface": case.config.surface,
+        "surface": _surface_models(case),
         "spacecraft": case.satellite.spacecraft,
         "pymsis": version("pymsis"),
     }
@@ -247,7 +251,7 @@ SATELLITE_STAGES = (
             Read("standard", when=_calibrates_model),
         ],
         margin_s=DENSITY_MARGIN_S,
-        set_by=lambda case: {"surface": case.config.surface},
+        set_by=lambda case: {"surface": _surface_models(case)},
         warm_up="windows",
         seconds_a_day=0.1,
     ),

@@ -79,11 +79,14 @@ class Catalogue:
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
             return dict(zip(paths, (pool.map if unseen or not self._surveys else map)(look, paths), strict=True))
 
-    def remembered(self, path: Path, look: Callable[[Path], T | None], plain: Callable[[T], Any]) -> Any:
-        """What `look` finds in a file, in the JSON form that `plain` gives it."""
+    def remembered(
+        self, path: Path, look: Callable[..., T | None], plain: Callable[[T], Any], *more: str | None
+    ) -> Any:
+        """What `look(path, *more)` finds in a file, in the JSON form that `plain` gives it."""
         key = f"{look.__name__} {module_hash(look.__module__)} {self.hash(path)[:_HASH_LENGTH]} {path.name}"
+        key += "".join(f" {argument}" for argument in more)
         if key not in self._surveys:
-            found = look(path)
+            found = look(path, *more)
             self._surveys[key], self._changed = {"found": None if found is None else plain(found)}, True
         return self._surveys[key]["found"]
 

@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from gravcal.configuration.config import Config
 from gravcal.errors import GravcalError, suggestion
+from gravcal.formats.earth_models.orientation_file import using_orientation
 from gravcal.pipeline.declarations.case import Case
 from gravcal.pipeline.declarations.declaration import EntryStage
 from gravcal.pipeline.declarations.stages import DECLARED, ENTRY_STAGES
 from gravcal.pipeline.inputs.catalogue import Catalogue
+from gravcal.pipeline.inputs.daily_tables import pole_of_drops
 from gravcal.pipeline.inputs.inventory import Holdings, take_inventory
 from gravcal.pipeline.plans.recipes import PlannedJob, arguments_of, file_hashes, signature
 from gravcal.pipeline.plans.report_jobs import report_jobs
@@ -47,7 +50,9 @@ def stages_named(name: str) -> set[str]:
 
 def _entry_job(stage: EntryStage, case: Case, catalogue: Catalogue) -> PlannedJob:
     settings, inputs = stage.set_by(case), file_hashes(stage.files(case), catalogue)
-    recipe = {"stages": {stage.name: signature(stage.name, settings, catalogue)}, "inputs": inputs}
+    recipe: dict[str, Any] = {"stages": {stage.name: signature(stage.name, settings, catalogue)}, "inputs": inputs}
+    if stage.name == "drops":
+        recipe["earth_orientation"] = pole_of_drops(case.config.drops[case.name], catalogue)
     outputs = [pattern.format(name=case.name) for pattern in stage.writes]
     return PlannedJob(stage.name, case.name, outputs, recipe, arguments=arguments_of(settings))
 
@@ -60,11 +65,14 @@ def make_plan(config: Config, announce: Callable[[str], None] = lambda text: Non
     catalogue = catalogue_of(config, announce)
     jobs, inventories = [], {}
     try:
-        for name, satellite in config.satellites.items():
-            inventories[name] = take_inventory(name, satellite, catalogue)
-            jobs += SatellitePlan(config, name, inventories[name], catalogue).jobs
-        for stage in ENTRY_STAGES:
-            jobs += [_entry_job(stage, Case(config, name), catalogue) for name in getattr(config, stage.name)]
+        with using_orientation(config.earth_orientation):
+            for name, satellite in config.satellites.items():
+                inventories[name] = take_inventory(name, satellite, catalogue)
+                jobs += SatellitePlan(config, name, inventories[name], catalogue).jobs
+            for stage in ENTRY_STAGES:
+                jobs += [_entry_job(stage, Case(config, name), catalogue) for name in getattr(config, stage.name)]
     finally:
         catalogue.save()
+    for job in jobs if config.earth_orientation else ():
+        job.arguments = job.arguments | {"earth_orientation": str(config.earth_orientation)}
     return Plan(config.results, jobs + report_jobs(config, jobs, catalogue), inventories)

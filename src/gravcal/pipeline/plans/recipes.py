@@ -51,7 +51,8 @@ def signature(stage: str, settings: Mapping[str, Any], catalogue: Catalogue) -> 
 
     def flattened(key: str, value: Any) -> Iterable[tuple[str, Any]]:
         if isinstance(value, WithInputFiles):
-            value = {name: bool(item) if name in value.keys else item for name, item in value.settings}
+            kept = ((name, item) for name, item in value.settings if name not in value.tables)
+            value = {name: bool(item) if name in value.keys else item for name, item in kept}
         if isinstance(value, BaseModel | Mapping):
             for name, item in dict(value).items():
                 yield from flattened(f"{key}.{name}" if key else name, item)

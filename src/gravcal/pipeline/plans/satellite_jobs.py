@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from gravcal.pipeline.declarations.case import Case, Span, period_of
 from gravcal.pipeline.declarations.declaration import Margin, SatelliteStage
 from gravcal.pipeline.declarations.stages import SATELLITE_STAGES
 from gravcal.pipeline.inputs.catalogue import Catalogue
+from gravcal.pipeline.inputs.daily_tables import orientation_warnings, weather_digest
 from gravcal.pipeline.inputs.inventory import Holdings
 from gravcal.pipeline.inputs.rivalry import change_warnings, source_changes
 from gravcal.pipeline.plans.recipes import PlannedJob, arguments_of, file_hashes, signature, summary_job
@@ -23,7 +24,6 @@ from gravcal.pipeline.plans.recipes import PlannedJob, arguments_of, file_hashes
 Reach = tuple[float, float]
 """How many seconds are read before and after a month."""
 _WHOLE_PERIOD = ""
-_table_digest = cache(table_digest)
 
 
 @dataclass(eq=False)
@@ -47,7 +47,8 @@ class _Run:
         return {kind: list(source_changes(held.contests_in(*self.case.period))) for kind, held in self.files.items()}
 
     def warnings(self, span: Span) -> list[str]:
-        return [
+        predicted = orientation_warnings(self.files["orbit"], *span) if "orbit" in self.files else []
+        return predicted + [
             warning
             for kind, changes in self.changes.items()
             for warning in change_warnings(kind, [text for time, text in changes if span[0] <= time < span[1]])
@@ -187,20 +188,25 @@ class SatellitePlan:
     def _local_recipe(self, run: _Run, span: Span) -> dict[str, Any]:
         """All that the values over `span` depend on, down to the input files, so that far months disturb nothing."""
         stages, paths, spans, preferred = {}, [], [], set()
+        with_drag: list[np.datetime64] = []
         waiting = [(run, span)]
         for step, needed in waiting:
             stages[step.stage.name] = step.signature
             spans.append(self._widened(needed, step.reach))
             paths += _paths(step, spans[-1])
+            with_drag += needed * (step.stage.name == "surface" and self._config.surface.drag)
             days = (day for held in step.files.values() for day in held.contests_in(*spans[-1]))
             preferred |= {self._catalogue.hash(winner.path) for day in days for _, winner in day.ties}
             waiting += [(source, self._widened(needed, reach)) for source, reach in step.sources.values()]
         reads = min(start for start, _ in spans), max(end for _, end in spans)
         recipe = {"stages": stages, "span": list(map(str, span)), "reads": list(map(str, reads))}
-        orientation = {"earth_orientation": _table_digest(*reads)} if "ingest" in stages else {}
+        tables = {"earth_orientation": table_digest(*reads)} if "ingest" in stages else {}
+        if with_drag:
+            weather = self._config.surface.space_weather
+            tables["space_weather"] = weather_digest(weather, self._catalogue, min(with_drag), max(with_drag))
         # Between equals the path decides, and no other part of a recipe depends on paths.
         choice = {"preferred": sorted(preferred)} if preferred else {}
-        return recipe | orientation | choice | {"inputs": file_hashes(sorted(paths), self._catalogue)}
+        return recipe | tables | choice | {"inputs": file_hashes(sorted(paths), self._catalogue)}
 
 
 def _paths(run: _Run, span: Span) -> list[Path]:

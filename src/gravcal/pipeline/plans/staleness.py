@@ -47,8 +47,9 @@ def _differences(job: PlannedJob, old: dict[str, Any]) -> Iterator[str]:
     if (new.get("span"), new.get("reads")) != (old.get("span"), old.get("reads")):
         yield "the period changed in or beside this month"
         return
-    if new.get("earth_orientation") != old.get("earth_orientation"):
-        yield "the Earth orientation table changed"
+    for key, table in ("earth_orientation", "Earth orientation"), ("space_weather", "space weather"):
+        if new.get(key) != old.get(key):
+            yield f"the {table} table changed"
     now, before = new.get("inputs", {}), old.get("inputs", {})
     for verb, names in (
         ("changed", [name for name in now if before.get(name, now[name]) != now[name]]),

@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 
 from gravcal.atomic import write_text
 from gravcal.errors import GravcalError
+from gravcal.formats.earth_models.orientation_file import using_orientation
 from gravcal.pipeline.records.attributes import attributes_of
 from gravcal.pipeline.records.layout import failure_file, log_file, results_of
 from gravcal.pipeline.running.usage import Usage
@@ -127,7 +128,10 @@ def run(stage: Callable[[Job], None]) -> None:
     job, started = Job(Path(sys.argv[1])), time.monotonic()
     name, failure = job.order["outputs"][0], ""
     try:
-        with xr.set_options(file_cache_maxsize=_MOST_OPEN_FILES):
+        with (
+            xr.set_options(file_cache_maxsize=_MOST_OPEN_FILES),
+            using_orientation(job.arguments.get("earth_orientation")),
+        ):
             stage(job)
         log = f"{name}: {Usage.since(started)}"
     except GravcalError as error:

@@ -2,9 +2,16 @@ import gzip
 
 import numpy as np
 import pytest
+from support.daily_tables import gfz_text
 
 from gravcal.errors import InputError
-from gravcal.forces.surface.atmosphere import msis_indices
+from gravcal.forces.surface.solar_activity import (
+    built_in_weather,
+    msis_indices,
+    steady_flux,
+    weather_in_use,
+    with_means,
+)
 from gravcal.formats.builtin import builtin_path
 from gravcal.formats.earth_models.space_weather import read_space_weather
 
@@ -28,6 +35,7 @@ def csv_row(day, kind="OBS"):
 
 TEXT = "DATATYPE CssiSpaceWeather\nBEGIN OBSERVED\n" + "".join(map(text_row, DAYS)) + "END OBSERVED\n"
 CSV = CSV_HEADER + "".join(map(csv_row, DAYS))
+GFZ = gfz_text("2003-03-01", [100.5 + day for day in DAYS], [ap(day) for day in DAYS])
 TEXT_FORECAST = f"BEGIN DAILY_PREDICTED\n{text_row(8)}END DAILY_PREDICTED\n"
 CSV_FORECAST = csv_row(8, "PRD") + "2003-04-01,2316,,,,,,,,,130,77,PRM,140\n"
 
@@ -85,9 +93,11 @@ def test_the_built_in_file_has_the_storm_of_october_2003():
         (CSV.replace(",OBS,153", ",GUESS,153"), "line 4: F10.7_DATA_TYPE is 'GUESS'"),
         (CSV.replace("F10.7_OBS,", "FLUX,"), "F10.7_OBS"),
         (CSV_HEADER + CSV_FORECAST, "no observed days"),
+        (GFZ[:-12], "line 9: has 26 values"),
+        (GFZ.replace("F10.7obs F10.7adj", "F10.7adj F10.7obs"), "line 2: has other columns"),
         ("station,g\nA,1\n", "not a CSSI or CelesTrak"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_bad_file_is_refused_with_the_place(read, content, message):
     with pytest.raises(InputError, match=message):
@@ -101,8 +111,64 @@ def test_the_indices_are_those_that_msis_defines(read):
     assert history[1, 1:].tolist() == [36, 35, 34, 33, np.mean(range(25, 33)), np.mean(range(17, 25))]
 
 
-def test_a_radio_burst_gives_way_to_the_mean_flux(read):
-    assert msis_indices(read(CSV.replace("104.5", "560.9")), at("2003-03-05T12:00"))[0][0] == 154
+@pytest.mark.parametrize(("flux", "words"), [("560.9", "is 560.9, .* burst"), ("140", "burst"), ("-1", "is missing")])
+def test_a_radio_burst_or_a_gap_gives_way_to_the_days_beside_it(read, flux, words):
+    with pytest.warns(UserWarning, match=f"F10.7 of 2003-03-04 .*{words}"):
+        assert msis_indices(read(CSV.replace("104.5", flux)), at("2003-03-05T12:00"))[0][0] == 104.5
+
+
+@pytest.mark.parametrize(
+    ("observed", "steady"),
+    [
+        ([205, 399, 399, 175], [205, 195, 185, 175]),
+        ([100, 110, 343], [100, 110, 110]),
+        ([100, 124, 100, 130, 170, 220, 220, 220, 150], None),
+        ([100, *[np.nan] * 4, 100], None),
+    ],
+    ids=["two days", "the last day", "an active region", "a long gap"],
+)
+def test_what_counts_as_a_burst(observed, steady):
+    np.testing.assert_array_equal(steady_flux(np.array(observed, float))[0], steady or observed)
+
+
+def test_the_burst_of_february_2023_gives_way_to_what_the_observatory_read_before_it():
+    """Penticton read 165.0, 343.1 and 182.0 on the 17th."""
+    with pytest.warns(UserWarning, match="2023-02-17 is 343.1"):
+        assert abs(msis_indices(built_in_weather(), at("2023-02-18T12:00"))[0][0] - 165.0) < 1
+
+
+def test_gfzs_february_2024_is_the_built_in_one(shared_cases):
+    path, built_in = shared_cases / "today/kp_gfz.txt", built_in_weather()
+    own, first = read_space_weather(path), (np.datetime64("2024-02-01") - built_in.first_day).astype(int)
+    assert own.ap.tolist() == built_in.ap[first : first + 29].tolist()
+    assert own.f107.tolist() == built_in.f107[first : first + 29].tolist()
+    time = np.arange("2024-02-01", "2024-03-01", dtype="datetime64[h]").astype("datetime64[ns]")
+    for ours, published in zip(msis_indices(weather_in_use(path), time), msis_indices(built_in, time), strict=True):
+        assert np.array_equal(ours, published)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        GFZ,
+        GFZ + "2003 03 08 1 1.5 2315 1 " + "1.333 " * 8 + "5 5 5 -1 -1 -1 -1 -1 -1 -1 -1.0 -1.0 0\n",
+        GFZ.replace("\n", "\r\n").encode("utf-16"),
+        GFZ.partition(" D\n")[2],
+        GFZ.replace(" ", ","),
+        GFZ.replace(" ", ";").replace(".", ",").replace("F10,7", "F10.7"),
+    ],
+    ids=["plain", "today so far", "utf-16", "no heading", "commas", "semicolons"],
+)
+def test_gfzs_file_gives_the_whole_days_and_the_flux_at_the_earth(read, content):
+    weather = read(content)
+    assert (str(weather.first_day), str(weather.last_day)) == ("2003-03-01", "2003-03-07")
+    assert weather.ap.ravel().tolist() == list(range(56))
+    assert weather.f107.tolist() == [100.5 + day for day in DAYS]
+
+
+def test_a_mean_of_fewer_days_is_warned_of(read):
+    with pytest.warns(UserWarning, match="or on fewer days: .* observed to 2003-03-07"):
+        assert msis_indices(with_means(read(GFZ)), at("2003-03-05T12:00"))[1][0] == 104.5
 
 
 @pytest.mark.parametrize(
