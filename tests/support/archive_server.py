@@ -13,6 +13,7 @@ from support import mission_files
 from gravcal.fetching.archives import ROOTS
 
 ERROR_PAGE = b"<!DOCTYPE html>\n<html><body>The service is down for maintenance.</body></html>"
+ORIENTATION_PATH, WEATHER_PATH = "/iers/data/9/finals2000A.all", "/celestrak/SpaceData/SW-All.csv"
 
 
 def graz_path(name, product, day):
@@ -21,6 +22,20 @@ def graz_path(name, product, day):
 
 def grace_path(day):
     return f"/isdc/grace/Level-1B/JPL/INSTRUMENT/RL02/{day[:4]}/grace_1B_{day}_02.tar.gz"
+
+
+def grace_fo_path(day, bundle="noLRI"):
+    return f"/isdc/grace-fo/Level-1B/JPL/INSTRUMENT/RL04/{day[:4]}/gracefo_1B_{day}_RL04.ascii.{bundle}.tgz"
+
+
+def field_path(month):
+    series = "ITSG-Grace2018" if month < "2018" else "ITSG-Grace_operational"
+    return f"/graz/GRACE/{series}/monthly/monthly_n96/{series}_n96_{month}.gfc"
+
+
+def small_covariance(day, count=300):
+    time = mission_files.epochs(count, start=np.datetime64(day, "ns"))
+    return gzip.compress(mission_files.groops(-5, (time, np.tile([1e-4, 2e-4, 3e-4, 0, 0, 0], (count, 1)))))
 
 
 def small_orbit(day, count=300):
@@ -43,6 +58,8 @@ class _Handler(BaseHTTPRequestHandler):
             fault = fault()
         if isinstance(fault, bytes):
             return self._send(200, fault)
+        if isinstance(fault, dict):
+            return self._send(503, ERROR_PAGE, fault)
         if isinstance(fault, int) or data is None:
             return self._send(fault or 404, ERROR_PAGE, {"Retry-After": 7} if fault == 429 else {})
         if fault == "silence":
@@ -68,7 +85,7 @@ class _Handler(BaseHTTPRequestHandler):
         return self.server.closing.wait() if fault == "stall" else None
 
     def _send(self, status, body, headers=None):
-        self.send_response(status)
+        self.send_response_only(status)
         for key, value in ({"Content-Length": len(body)} | (headers or {})).items():
             if value is not None:
                 self.send_header(key, str(value))
@@ -80,7 +97,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 class ArchiveServer(ThreadingHTTPServer):
-    """`files` maps paths to bytes. `faults[path]` is what the next requests meet: a status, bytes or a word."""
+    """`files` maps paths to bytes. The next requests meet `faults[path]`: a status, bytes, a word or headers."""
 
     request_queue_size = 32
 

@@ -71,3 +71,10 @@ def gfz_text(first_day, flux, ap=None):
         day, own = (np.datetime64(first_day) + index).item(), " ".join(ap[index] if ap else ["7"] * 8)
         lines.append(f"{day:%Y %m %d} {index} {index}.5 2315 1 {'2.000 ' * 8}{own} 7 99 {value} 77.0 2")
     return "\n".join([*lines, ""])
+
+
+def celestrak_csv(first_day, last_day):
+    """SW-All.csv with quiet days, and a day of forecast."""
+    days = np.arange(np.datetime64(first_day), np.datetime64(last_day) + 2)
+    heading = "DATE,AP1,AP2,AP3,AP4,AP5,AP6,AP7,AP8,F10.7_OBS,F10.7_DATA_TYPE,F10.7_OBS_CENTER81\n"
+    return heading + "".join(f"{day},{'7,' * 8}130,{'PRD' if day == days[-1] else 'OBS'},135\n" for day in days)

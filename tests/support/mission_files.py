@@ -92,6 +92,7 @@ def level1b(product, time, values, satellite="A", form="binary", release="02", f
             "GNI1B": ("Intermediate GPS Navigation", "xpos"),
             "SCA1B": ("Star Camera", "quatangle"),
             "ACC1B": ("Accelerometer", "lin_accl_x"),
+            "ACH1B": ("Hybrid Transplant Accelerometer", "lin_accl_x"),
             "ACT1B": ("Transformed Accelerometer", "lin_accl_x"),
         }[product]
         header = (
@@ -127,6 +128,13 @@ def housekeeping(product, time, flag, values, form="binary"):
         else:
             header += f"{seconds} 250 G A  00000000 {flag:0{digits}b} {' '.join(map(repr, row))}\n".encode()
     return header
+
+
+def gas_masses(time, tank_kg, satellite):
+    """GRACE-FO's MAS1B, with this much in either tank."""
+    header = level1b("ACC1B", time[:0], np.zeros((0, 3)), satellite, "yaml", "04", stated=len(time))
+    rows = (f"{(epoch - J2000) // SECOND} 0 G {satellite}  00000000 11000000 {tank_kg} {tank_kg}\n" for epoch in time)
+    return header.replace(b"Accelerometer", b"Mass").replace(b"lin_accl_x", b"gas_mass_tnk1") + "".join(rows).encode()
 
 
 def groops(instrument_type, *arcs):

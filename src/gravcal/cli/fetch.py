@@ -16,7 +16,7 @@ from gravcal.cli.days import day_of
 from gravcal.cli.summary import wrapped
 from gravcal.errors import GravcalError
 from gravcal.fetching.config_file import config_for, write_config
-from gravcal.fetching.downloads import Downloader, Outcome, State, present_paths
+from gravcal.fetching.downloads import Downloader, Outcome, State, is_current, present_paths
 from gravcal.fetching.request import DATA_FOLDER, Request, Wanted, days_in_flight, mission_named, roots_with
 from gravcal.pipeline.records.lock import locked
 from gravcal.report.pages.wording import counted
@@ -36,17 +36,26 @@ def fetch_mission(satellite: str, start: str, end: str, folder: Path, options: F
     name, asked = mission_named(satellite), (day_of(start, "START"), day_of(end, "END"))
     request = Request(name, *days_in_flight(name, *asked), folder, options.with_aod1b)
     roots = roots_with(os.environ.get(MIRROR_VARIABLE, "").split(), MIRROR_VARIABLE)
-    wanted = request.wanted(roots_with(options.mirrors, "--mirror", roots))
+    roots = roots_with(options.mirrors, "--mirror", roots)
+    wanted = request.wanted(roots)
     if folder.exists() and not folder.is_dir():
         raise GravcalError(f"DIR: {folder} is a file. Give a folder.")
     if (request.start, request.end) != asked:
         print(f"# {name} can have data only from {request.start} to {request.end} of these days.")
     if options.dry_run:
-        print("\n".join(_addresses(wanted)))
+        months = {file.day for file in wanted if file.product.monthly}
+        print("\n".join(_addresses(wanted + request.fields_beside(months, roots))))
         return
     print(f"Fetching {counted(len(wanted), 'file')} of {name} into {folder / DATA_FOLDER}")
     with locked(folder / DATA_FOLDER):
-        outcomes = sorted(_with_progress(options.downloader, wanted), key=lambda outcome: outcome.wanted.day)
+        outcomes = list(_with_progress(options.downloader, wanted))
+        months = {
+            each.wanted.day for each in outcomes if each.wanted.product.monthly and each.state is not State.MISSING
+        }
+        if beside := request.fields_beside(months, roots):
+            print(f"Some days have no monthly field. Trying {counted(len(beside), 'month')} beside the period")
+            outcomes += _with_progress(options.downloader, beside)
+    outcomes.sort(key=lambda outcome: outcome.wanted.day)
     print("\n".join(_summary(request, outcomes)))
     config = config_for(request, outcomes)
     path = write_config(request, config.text)
@@ -63,7 +72,7 @@ def fetch_mission(satellite: str, start: str, end: str, folder: Path, options: F
 
 def _addresses(wanted: Sequence[Wanted]) -> Iterator[str]:
     """One to a line, and all else as comments, so that another program can take the list."""
-    absent = [file for file in wanted if not present_paths(file)]
+    absent = [file for file in wanted if not any(is_current(path, file) for path in present_paths(file))]
     yield from (file.sources[0].url for file in absent)
     for product in dict.fromkeys(file.product for file in absent if len(file.sources) > 1):
         others = counted(len(product.addresses) - 1, "other form")
@@ -109,8 +118,9 @@ def _summary(request: Request, outcomes: Sequence[Outcome]) -> Iterator[str]:
         own = [outcome for outcome in outcomes if outcome.wanted.product is product]
         if counts := Counter(outcome.state for outcome in own):
             yield f"{product.title}: {', '.join(f'{counts[state]} {state.value}' for state in State if counts[state])}"
-        for reason in dict.fromkeys(outcome.reason for outcome in own if not outcome.path):
-            files = [outcome.wanted for outcome in own if not outcome.path and outcome.reason == reason]
+        lacking = [outcome for outcome in own if outcome.state in (State.MISSING, State.FAILED)]
+        for reason in dict.fromkeys(outcome.reason for outcome in lacking):
+            files = [outcome.wanted for outcome in lacking if outcome.reason == reason]
             days = _spans([file.day for file in files], product.monthly)
             yield f"  failed: {days} ({reason})" if reason else f"  missing: {days}"
             if reason or len(files) == len(own):

@@ -68,7 +68,9 @@ def fetch(
     aod1b: Annotated[bool, typer.Option("--aod1b", help="Also fetch and use the de-aliasing product.")] = False,
     mirror: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=URL", help="Replace the root of the archive isdc or graz. Also: GRAVCAL_MIRROR."),
+        typer.Option(
+            metavar="NAME=URL", help="Replace the root of isdc, graz, iers or celestrak. Also: GRAVCAL_MIRROR."
+        ),
     ] = None,
     jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, max=16, help="How many files at once.")] = 4,
     retries: Annotated[int, typer.Option(min=0, max=100, help="Further tries for each file.")] = 4,

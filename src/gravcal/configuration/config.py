@@ -92,7 +92,7 @@ class Satellite(Settings):
     temperature: FilePatterns = Field(default=[])
     """Temperature of the accelerometer, as a further regressor, whose delay is estimated."""
     mass: FilePatterns = Field(default=[])
-    """The spacecraft's mass over time, such as GRACE's MAS1B. It takes the place of `spacecraft.mass_kg`."""
+    """The spacecraft's mass over time, such as MAS1B files. It takes the place of `spacecraft.mass_kg`."""
     id: str | None = None
     """Which satellite to take from files that hold several, such as GRACE-A or L09. By default the entry's name."""
     spacecraft: SpacecraftSettings | None = None

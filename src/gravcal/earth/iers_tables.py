@@ -82,7 +82,8 @@ def _row(line: str) -> tuple[float, ...] | None:
 
 
 def parse_table(lines: Iterable[str], name: str) -> OrientationTable:
-    rows, places = [], []
+    rows: list[tuple[float, ...]] = []
+    places = []
     for place, line in enumerate(lines, 1):
         is_heading = not rows and not _ROW_START.match(line)
         if is_heading or line.lstrip()[:1] in ("", "#"):

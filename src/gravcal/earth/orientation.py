@@ -65,7 +65,7 @@ def _mjd(time: Times | np.datetime64) -> Ints:
 
 
 def _days(start: np.datetime64, end: np.datetime64, margin_days: int = _MARGIN_DAYS) -> Ints:
-    return np.arange(_mjd(start) - margin_days, _mjd(end) + margin_days + 1)
+    return np.arange(int(_mjd(start)) - margin_days, int(_mjd(end)) + margin_days + 1)
 
 
 def valid_span() -> tuple[np.datetime64, np.datetime64]:

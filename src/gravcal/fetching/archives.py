@@ -3,13 +3,29 @@
 The addresses follow the archives' published naming, and have not been tried against the archives themselves.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
-ROOTS = {"isdc": "https://isdc-data.gfz.de", "graz": "https://ftp.tugraz.at/pub/ITSG"}
+ROOTS = {
+    "isdc": "https://isdc-data.gfz.de",
+    "graz": "https://ftp.tugraz.at/pub/ITSG",
+    "iers": "https://datacenter.iers.org",
+    "celestrak": "https://celestrak.org",
+}
 
-Content = Literal["orbit", "attitude", "accelerometer", "mass", "temperature", "aod1b", "monthly field"]
+Content = Literal[
+    "orbit",
+    "attitude",
+    "covariance",
+    "accelerometer",
+    "mass",
+    "temperature",
+    "aod1b",
+    "monthly field",
+    "earth orientation",
+    "space weather",
+]
 
 
 @dataclass(frozen=True)
@@ -26,6 +42,12 @@ class Product:
     """How many days past the period a run needs."""
     first: date = date.min
     last: date = date.max
+    grows: bool = False
+    """One table for all days, which the archive keeps current."""
+    may_lack_content: bool = False
+    """A bundle that on some days holds only other things."""
+    caution: str = ""
+    """What a user of its readouts must know."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +59,6 @@ class Mission:
     spacecraft: str
     """As the config has it."""
     has_own_panels: bool = True
-    about_readouts: str = ""
     temperature_matters_from: date = date.max
 
 
@@ -46,8 +67,11 @@ def _graz(name: str, satellite: str, product: str, title: str, holds: Content) -
     return Product(title, f"{satellite}-{holds}", "graz", (address,), (holds,))
 
 
-def _orbit(name: str, satellite: str) -> Product:
-    return _graz(name, satellite, "kinematicOrbit", "kinematic orbit", "orbit")
+def _orbit(name: str, satellite: str) -> tuple[Product, Product]:
+    return (
+        _graz(name, satellite, "kinematicOrbit", "kinematic orbit", "orbit"),
+        _graz(name, satellite, "kinematicOrbitCovariance", "orbit covariance", "covariance"),
+    )
 
 
 def _level1b(mission: str, address: str, *housekeeping: Content) -> Product:
@@ -63,7 +87,19 @@ def _fields(series: str, first: date, last: date) -> Product:
 
 
 _GRACE = _level1b("grace", "RL02/%Y/grace_1B_%Y-%m-%d_02.tar.gz", "mass", "temperature")
-_GRACE_FO = _level1b("grace-fo", "RL04/%Y/gracefo_1B_%Y-%m-%d_RL04.ascii.noLRI.tgz")
+_GRACE_FO = _level1b("grace-fo", "RL04/%Y/gracefo_1B_%Y-%m-%d_RL04.ascii.noLRI.tgz", "mass")
+_HYBRID = Product(
+    "ACH1B",
+    "grace-d-accelerometer",
+    "isdc",
+    tuple(_GRACE_FO.addresses[0].replace("noLRI", bundle) for bundle in ("ACX2", "ACX")),
+    ("accelerometer",),
+    may_lack_content=True,
+    caution="GRACE-D's readouts (ACH1B) are a hybrid of its own and of those transplanted from GRACE-C.",
+)
+_TRANSPLANTED = replace(
+    _GRACE_FO, caution="GRACE-D's ACT1B is used, for want of ACH1B. It is mostly transplanted from GRACE-C."
+)
 _CHAMP = Product(
     "readouts and attitude",
     "champ-accelerometer",
@@ -71,7 +107,12 @@ _CHAMP = Product(
     # The version varies from day to day.
     tuple(f"champ/OG/Level2/ACC/%Y/CH-OG-2-ACC+%Y_%j_00.{n}.zip" for n in (9, 10, 11, 12, *range(8, -1, -1))),
     ("accelerometer", "attitude"),
+    caution="The reader of CHAMP's readouts has not met a real file, and the instrument's radial axis was faulty.",
 )
+ORIENTATION = Product(
+    "Earth orientation", "tables", "iers", ("data/9/finals2000A.all",), ("earth orientation",), grows=True
+)
+WEATHER = Product("space weather", "tables", "celestrak", ("SpaceData/SW-All.csv",), ("space weather",), grows=True)
 AOD1B = Product(
     "AOD1B",
     "aod1b",
@@ -89,34 +130,27 @@ BUILT_IN_FIELD_LAST = date(2009, 12, 31)
 
 
 def _grace(name: str, satellite: str) -> Mission:
-    products = _orbit(name, satellite), _GRACE
+    products = *_orbit(name, satellite), _GRACE
     # The thermal control was switched off in April 2011.
     return Mission(date(2002, 3, 17), date(2017, 10, 31), products, "grace", temperature_matters_from=date(2011, 4, 1))
 
 
-def _grace_fo(name: str, satellite: str, about_readouts: str = "") -> Mission:
-    return Mission(date(2018, 5, 22), date.max, (_orbit(name, satellite), _GRACE_FO), "grace-fo", True, about_readouts)
+def _grace_fo(name: str, satellite: str, *level1b: Product) -> Mission:
+    return Mission(date(2018, 5, 22), date.max, (*_orbit(name, satellite), *level1b), "grace-fo")
 
 
 def _swarm(name: str, satellite: str) -> Mission:
-    products = _orbit(name, satellite), _graz(name, satellite, "attitude", "attitude", "attitude")
+    products = *_orbit(name, satellite), _graz(name, satellite, "attitude", "attitude", "attitude")
     return Mission(date(2013, 11, 22), date.max, products, "{like: grace, mass_kg: 435}", False)
 
 
 MISSIONS = {
     "GRACE-A": _grace("GRACE-1", "grace-a"),
     "GRACE-B": _grace("GRACE-2", "grace-b"),
-    "GRACE-C": _grace_fo("GRACEFO-1", "grace-c"),
-    "GRACE-D": _grace_fo(
-        "GRACEFO-2", "grace-d", "GRACE-D's readouts in these archives (ACT1B) are mostly transplanted from GRACE-C."
-    ),
+    "GRACE-C": _grace_fo("GRACEFO-1", "grace-c", _GRACE_FO),
+    "GRACE-D": _grace_fo("GRACEFO-2", "grace-d", _HYBRID, _TRANSPLANTED),
     "CHAMP": Mission(
-        date(2000, 7, 15),
-        date(2010, 9, 19),
-        (_orbit("CHAMP", "champ"), _CHAMP),
-        "{like: grace, mass_kg: 522}",
-        False,
-        "The reader of CHAMP's readouts has not met a real file, and the instrument's radial axis was faulty.",
+        date(2000, 7, 15), date(2010, 9, 19), (*_orbit("CHAMP", "champ"), _CHAMP), "{like: grace, mass_kg: 522}", False
     ),
     "SWARM-A": _swarm("Swarm-1", "swarm-a"),
     "SWARM-B": _swarm("Swarm-2", "swarm-b"),

@@ -14,9 +14,11 @@ from pathlib import Path
 import tenacity
 
 from gravcal.atomic import write_text
+from gravcal.errors import InputError
+from gravcal.fetching.daily_tables import is_final
 from gravcal.fetching.request import Source, Wanted
 from gravcal.fetching.transfer import AbsentError, NoAnswerError, PassingError, TransferError, transfer
-from gravcal.fetching.verification import fault_of
+from gravcal.fetching.verification import NO_RECORDS, fault_of
 
 # Hidden, so that a run passes over it.
 _WORK_FOLDER = ".fetch"
@@ -58,11 +60,15 @@ class Downloader:
 
     def _obtain(self, wanted: Wanted) -> Outcome:
         faults = {path: _fault_of_present(path, wanted) for path in present_paths(wanted)}
-        if sound := [path for path, fault in faults.items() if fault is None]:
+        sound = [path for path, fault in faults.items() if fault is None]
+        if sound and is_current(sound[0], wanted):
             return Outcome(wanted, State.PRESENT, sound[0])
         outcome = self._download_any(wanted)
+        if sound and not outcome.path:
+            reason = f"{outcome.reason or 'it is not in the archive'}; the older {sound[0]} is used"
+            return Outcome(wanted, State.FAILED, sound[0], reason)
         for path, fault in faults.items():
-            if path != outcome.path:
+            if path != outcome.path and fault != NO_RECORDS:
                 return Outcome(wanted, State.FAILED, reason=f"{path} {fault}, and could not be replaced; delete it")
         return outcome
 
@@ -108,7 +114,10 @@ class Downloader:
         unfinished = _partial_path(source.path)
         transfer(source.url, unfinished, self.timeout_s, partial(self.on_bytes, wanted))
         refused = unfinished.with_name(f"{unfinished.name}.refused")
-        if fault := fault_of(unfinished, wanted):
+        if (fault := fault_of(unfinished, wanted)) == NO_RECORDS:
+            unfinished.unlink()
+            raise AbsentError
+        if fault:
             # The same bytes twice are the archive's own. They are kept, as the fault may be our reader's.
             same_again = refused.exists() and filecmp.cmp(refused, unfinished, shallow=False)
             os.replace(unfinished, refused)
@@ -117,6 +126,14 @@ class Downloader:
         os.replace(unfinished, source.path)
         refused.unlink(missing_ok=True)
         _note_as_checked(source.path)
+
+
+def is_current(path: Path, wanted: Wanted) -> bool:
+    """A table that grows is fetched anew until its values for the period are final."""
+    try:
+        return not wanted.product.grows or is_final(wanted.product.holds[0], wanted.day, path)
+    except InputError:
+        return False
 
 
 def present_paths(wanted: Wanted) -> list[Path]:

@@ -1,13 +1,26 @@
 """From a satellite and two days to the list of files that are wanted."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from urllib.parse import urlsplit
 
 from gravcal.errors import GravcalError, suggestion
-from gravcal.fetching.archives import AOD1B, BUILT_IN_FIELD_LAST, MISSIONS, MONTHLY_FIELDS, ROOTS, Mission, Product
+from gravcal.fetching.archives import (
+    AOD1B,
+    BUILT_IN_FIELD_LAST,
+    MISSIONS,
+    MONTHLY_FIELDS,
+    ORIENTATION,
+    ROOTS,
+    WEATHER,
+    Mission,
+    Product,
+)
+from gravcal.fetching.daily_tables import is_final
+from gravcal.forces.monthly_fields import REACH
 from gravcal.formats.satellite_series.missions import canonical_satellite
 
 DATA_FOLDER = "data"
@@ -23,7 +36,7 @@ class Source:
 class Wanted:
     product: Product
     day: date
-    """The first of the month, for a monthly product."""
+    """The first of the month, for a monthly product; the last day needed, for a table that grows."""
     sources: tuple[Source, ...]
 
 
@@ -41,23 +54,45 @@ class Request:
         return MISSIONS[self.satellite]
 
     @property
+    def field_products(self) -> tuple[Product, ...]:
+        return MONTHLY_FIELDS if self.end > BUILT_IN_FIELD_LAST else ()
+
+    @cached_property
     def products(self) -> list[Product]:
-        fields = MONTHLY_FIELDS if self.end > BUILT_IN_FIELD_LAST else ()
-        return [*self.mission.products, *fields, *[AOD1B] * self.with_aod1b]
+        tables = [table for table in (ORIENTATION, WEATHER) if not is_final(table.holds[0], self.end)]
+        return [*self.mission.products, *self.field_products, *[AOD1B] * self.with_aod1b, *tables]
+
+    @property
+    def days(self) -> list[date]:
+        return _days_from(self.start, self.end)
 
     def wanted(self, roots: Mapping[str, str]) -> list[Wanted]:
         """In order of time, so that a fetch that is cut short leaves whole days."""
-        files = [file for product in self.products for file in self._of_product(product, roots[product.root])]
+        files: list[Wanted] = []
+        for product in self.products:
+            days = [self.end] if product.grows else _days_from(self.start, self.end + timedelta(product.days_after))
+            files += self._of_product(product, days, roots)
         return sorted(files, key=lambda file: file.day)
 
-    def _of_product(self, product: Product, root: str) -> Iterator[Wanted]:
-        first, last = max(self.start, product.first), min(self.end + timedelta(product.days_after), product.last)
-        days = (first + timedelta(k) for k in range((last - first).days + 1))
-        folder = self.folder / DATA_FOLDER / product.folder
+    def fields_beside(self, covered: Collection[date], roots: Mapping[str, str]) -> list[Wanted]:
+        """The monthly fields outside the period that a run could lend to days whose months are not among `covered`."""
+        bare, reach = [day for day in self.days if day.replace(day=1) not in covered], REACH.item()
+        near = {other for day in bare for other in _days_from(day - reach, day + reach)}
+        own = {day.replace(day=1) for day in self.days}
+        days = sorted(day for day in near if day.replace(day=1) not in own and day <= date.today())
+        return [file for product in self.field_products for file in self._of_product(product, days, roots)]
+
+    def _of_product(self, product: Product, days: Iterable[date], roots: Mapping[str, str]) -> Iterator[Wanted]:
+        days = (day for day in days if product.first <= day <= product.last)
+        folder, root = self.folder / DATA_FOLDER / product.folder, roots[product.root]
         for day in dict.fromkeys(day.replace(day=1) if product.monthly else day for day in days):
             addresses = map(day.strftime, product.addresses)
             sources = (Source(f"{root}/{address}", folder / PurePosixPath(address).name) for address in addresses)
             yield Wanted(product, day, tuple(sources))
+
+
+def _days_from(first: date, last: date) -> list[date]:
+    return [first + timedelta(k) for k in range((last - first).days + 1)]
 
 
 def mission_named(text: str) -> str:
@@ -88,7 +123,7 @@ def roots_with(mirrors: Iterable[str], source: str, roots: Mapping[str, str] = R
         if not is_pair or not _is_web_address(url):
             raise GravcalError(
                 f"{source}: write '{mirror}' as NAME=URL, such as isdc=https://mirror.example/isdc. "
-                f"NAME is {' or '.join(roots)}, and URL starts with http:// or https://."
+                f"NAME is one of {', '.join(roots)}, and URL starts with http:// or https://."
             )
         if name.lower() not in roots:
             raise GravcalError(f"{source}: there is no archive '{name}'. {suggestion(name, roots)}")

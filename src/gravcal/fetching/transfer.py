@@ -3,6 +3,8 @@
 import re
 import threading
 from collections.abc import Callable
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from pathlib import Path
 
 import requests
@@ -88,9 +90,24 @@ def _raise_for_status(response: requests.Response) -> None:
     if status in _ABSENT:
         raise AbsentError
     if status >= 500 or status in _WORTH_ANOTHER_TRY:
-        raise PassingError(f"the server answered with status {status}", _number(response, "Retry-After") or 0)
+        raise PassingError(f"the server answered with status {status}", _asked_wait_s(response))
     if status not in (200, 206):
         raise TransferError(f"the server answered with status {status}")
+
+
+def _asked_wait_s(response: requests.Response) -> float:
+    """Retry-After is seconds or a date. A date is on the server's clock, which ours may not share."""
+    if until := _date(response, "Retry-After"):
+        return (until - (_date(response, "Date") or datetime.now(UTC))).total_seconds()
+    return _number(response, "Retry-After") or 0
+
+
+def _date(response: requests.Response, header: str) -> datetime | None:
+    try:
+        moment = parsedate_to_datetime(response.headers.get(header, ""))
+    except (ValueError, OverflowError):
+        return None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 def _number(response: requests.Response, header: str) -> int | None:

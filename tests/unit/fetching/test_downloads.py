@@ -87,6 +87,32 @@ def test_the_waits_double_and_heed_the_server(archives, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
+    ("until", "wait_s"),
+    [
+        ("Sun, 06 Nov 1994 08:50:07 GMT", 30),
+        ("Sun Nov  6 08:50:17 1994", 40),
+        ("Sun, 06 Nov 1994 08:00:00 GMT", 0),
+        ("soon", 0),
+    ],
+)
+def test_a_date_to_try_again_is_read_on_the_servers_clock(get, monkeypatch, until, wait_s):
+    waits = []
+    monkeypatch.setattr(time, "sleep", waits.append)
+    assert get({"Date": "Sun, 06 Nov 1994 08:49:37 GMT", "Retry-After": until})[0].state is State.DOWNLOADED
+    assert waits == [wait_s]
+
+
+@pytest.mark.parametrize("empty", [b"groops instrument version=20200123\n# EMPTY\n 0 1\n 0\n", groops(-6)])
+def test_a_day_without_epochs_is_missing(get, tmp_path, empty):
+    outcome, asked = get(gzip.compress(empty))
+    assert (outcome.state, asked, visible(tmp_path)) == (State.MISSING, [0], [])
+
+
+def test_the_day_that_groops_wrote_empty_is_missing(get, shared_cases):
+    assert get(gzip.compress((shared_cases / "groops_forms/empty_day.txt").read_bytes()))[0].state is State.MISSING
+
+
+@pytest.mark.parametrize(
     ("answer", "reason", "tries"),
     [
         (403, "status 403", 1),

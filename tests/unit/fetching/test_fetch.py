@@ -5,13 +5,38 @@ from datetime import date
 
 import numpy as np
 import pytest
-from support.archive_server import ERROR_PAGE, grace_path, graz_path, small_orbit
-from support.mission_files import champ, epochs, groops, level1b, orbit, quaternions, readouts, tar_of, zip_of
-from support.model_files import aod1b_text
+from support.archive_server import (
+    ERROR_PAGE,
+    ORIENTATION_PATH,
+    WEATHER_PATH,
+    field_path,
+    grace_fo_path,
+    grace_path,
+    graz_path,
+    small_covariance,
+    small_orbit,
+)
+from support.daily_tables import celestrak_csv, finals_text, real_rows
+from support.mission_files import (
+    champ,
+    epochs,
+    gas_masses,
+    groops,
+    housekeeping,
+    level1b,
+    orbit,
+    quaternions,
+    readouts,
+    tar_of,
+    zip_of,
+)
+from support.model_files import aod1b_text, icgem_text, random_coefficients
 
 from gravcal import load_config
 from gravcal.cli.fetch import FetchOptions, fetch_mission
+from gravcal.earth.iers_tables import parse_table
 from gravcal.errors import GravcalError
+from gravcal.fetching import daily_tables
 from gravcal.fetching.archives import ROOTS
 from gravcal.fetching.downloads import Downloader
 from gravcal.fetching.request import Request
@@ -46,6 +71,7 @@ def grace_archive(day, products=("ACC1B_A", "ACC1B_B", "SCA1B_A", "SCA1B_B", "GN
 def serve_grace(archives, days, name="GRACE-1"):
     for day in days:
         archives.files[graz_path(name, "kinematicOrbit", day)] = small_orbit(day)
+        archives.files[graz_path(name, "kinematicOrbitCovariance", day)] = small_covariance(day)
         archives.files[grace_path(day)] = grace_archive(day)
 
 
@@ -78,7 +104,10 @@ def test_a_dry_run_prints_the_addresses_and_touches_nothing(fetch, archives, tmp
     expected = [
         archives.address + path.replace("/graz/", "/other/")
         for day in DAYS[:2]
-        for path in (graz_path("GRACE-1", "kinematicOrbit", day), grace_path(day))
+        for path in (
+            *(graz_path("GRACE-1", f"kinematicOrbit{what}", day) for what in ("", "Covariance")),
+            grace_path(day),
+        )
     ]
     assert [line for line in printed.splitlines() if not line.startswith("#")] == expected
     assert (archives.asked, list(tmp_path.iterdir())) == ([], [])
@@ -92,10 +121,11 @@ def test_missing_days_are_listed_and_the_config_runs_on_the_rest(fetch, archives
     config, satellite, stages = planned(tmp_path)
     assert (str(config.period.start), str(config.period.end)) == (DAYS[0], DAYS[-1])
     assert satellite.orbit == [tmp_path / "data/grace-a-orbit"]
+    assert satellite.covariance == [tmp_path / "data/grace-a-covariance"]
     assert {"readouts", "surface", "calibrated", "density", "report"} <= stages
     archives.asked.clear()
     assert "2 there already" in fetch("grace-a", DAYS[0], DAYS[-1])
-    assert len(archives.asked) == 6
+    assert len(archives.asked) == 9
     assert [path.name for path in tmp_path.glob("*.yaml")] == ["config.yaml"]
 
 
@@ -128,7 +158,9 @@ def test_only_a_missing_orbit_is_replaced_by_a_lesser_one(fetch, archives, tmp_p
     with pytest.raises(GravcalError, match="No config was written, as the kinematic orbit files failed"):
         fetch("grace-a", DAYS[0])
     assert not (tmp_path / "config.yaml").exists()
+    archives.files[graz_path("GRACE-1", "kinematicOrbitCovariance", DAYS[0])] = small_covariance(DAYS[0])
     assert "reduced-dynamic" in fetch("grace-a", DAYS[0])
+    assert planned(tmp_path)[1].covariance == []
     assert planned(tmp_path)[1].orbit == [tmp_path / "data/grace-level1b"]
 
 
@@ -152,6 +184,7 @@ def test_aod1b_is_used_only_if_it_is_whole(fetch, archives, tmp_path, days):
 
 def test_champs_version_is_found_and_borrowed_panels_are_no_reference(fetch, archives, tmp_path):
     archives.files[graz_path("CHAMP", "kinematicOrbit", DAYS[0])] = small_orbit(DAYS[0])
+    archives.files[graz_path("CHAMP", "kinematicOrbitCovariance", DAYS[0])] = small_covariance(DAYS[0])
     day = champ(time_of(DAYS[0]), 1e3 * readouts(30), quaternions(30))
     archives.files["/isdc/champ/OG/Level2/ACC/2003/CH-OG-2-ACC+2003_328_00.7.zip"] = zip_of({"day.dat": day})
     assert "no panel model of CHAMP" in fetch("champ", DAYS[0])
@@ -199,6 +232,109 @@ def test_real_housekeeping_and_a_real_monthly_field_are_used(fetch, archives, sh
     assert bool(satellite.temperature) == ("absent or stuck" not in printed) == (letter == "B")
 
 
+@pytest.mark.parametrize("has_readouts", [False, True])
+def test_only_days_with_readouts_need_a_temperature(fetch, archives, tmp_path, has_readouts):
+    days = "2014-01-15", "2014-01-16"
+    serve_grace(archives, days)
+    temperature = housekeeping("AHK1B", time_of(days[0]), 1 << 14, 20 + 0.01 * np.arange(30)[:, None])
+    archives.files[grace_path(days[0])] = gzip.compress(tar_of({"AHK1B": temperature, "tgz": grace_archive(days[0])}))
+    archives.files[grace_path(days[1])] = grace_archive(days[1], ["SCA1B_A", "ACC1B_B", *["ACC1B_A"] * has_readouts])
+    assert ("absent or stuck" in fetch("grace-a", *days)) == has_readouts
+    assert bool(planned(tmp_path)[1].temperature) != has_readouts
+
+
+def test_grace_d_gets_its_hybrid_readouts_from_either_bundle(fetch, archives, tmp_path):
+    def bundle(day, **counts):
+        files = {"MAS1B": gas_masses(time_of(day), 13.5, "D")}
+        for product, count in counts.items():
+            form = "ACH1B" if product == "ACH1B" else "ACT1B"
+            text = level1b(form, time_of(day)[:count], readouts(count), "D", "yaml", "04")
+            files[f"{product}_{day}_D_04.txt"] = text
+        return gzip.compress(tar_of(files))
+
+    days = [f"2024-04-0{day}" for day in range(1, 5)]
+    for day in days:
+        archives.files[graz_path("GRACEFO-2", "kinematicOrbit", day)] = small_orbit(day)
+        archives.files[grace_fo_path(day)] = bundle(day, ACT1B=30 * (day == days[3]))
+    archives.files[grace_fo_path(days[0], "ACX2")] = bundle(days[0], AC01B=30, ACH1B=30)
+    archives.files[grace_fo_path(days[1], "ACX2")] = bundle(days[1], AC01B=30)
+    archives.files[grace_fo_path(days[1], "ACX")] = bundle(days[1], ACH1B=30)
+    printed = " ".join(fetch("grace-d", days[0], days[-1]).split())
+    for words in "ACH1B: 2 downloaded, 2 not in", "processing changes on 2024-04-02", "They lack 1 of the days":
+        assert words in printed
+    (inventory,) = make_plan(planned(tmp_path)[0]).inventories.values()
+    assert [held.survey["source_format"] for held in inventory["accelerometer"].series] == ["ACH1B"] * 2
+
+
+@pytest.mark.parametrize(
+    ("days", "month", "cautions"),
+    [
+        (["2018-08-10"], "2018-07", ["serves 1 of the days"]),
+        (["2017-08-31", "2017-09-02"], "2017-06", ["serves 1 of the days", "within 62 days of 2 of the days"]),
+        (["2018-01-10"], "2017-06", ["No monthly gravity field was found"]),
+        (["2018-08-10"], "2018-08", []),
+    ],
+)
+def test_a_gap_in_the_monthly_fields_gets_the_months_beside_it(fetch, archives, tmp_path, days, month, cautions):
+    archives.files[graz_path("Swarm-1", "kinematicOrbit", days[0])] = small_orbit(days[0])
+    archives.files[field_path(month)] = icgem_text(*random_coefficients(4)).encode()
+    printed = " ".join(fetch("swarm-a", *days).split())
+    assert all(words in printed for words in cautions)
+    assert (planned(tmp_path)[0].gravity.model == "itsg") == (days != ["2018-01-10"])
+    assert cautions or [path for path, _ in archives.asked if "monthly" in path] == [field_path(month)]
+
+
+@pytest.fixture
+def recent(archives, monkeypatch):
+    """An orbit of 2026-04-01, when the built-in Earth orientation is made to end in March."""
+    old = parse_table(finals_text(real_rows("2020-03-01", 90, "2026-03-01"), observed=20).splitlines(), "old")
+    monkeypatch.setattr(daily_tables, "built_in_table", lambda: old)
+    archives.files[graz_path("Swarm-1", "kinematicOrbit", "2026-04-01")] = small_orbit("2026-04-01")
+
+    def serve(observed_days):
+        last = np.datetime64("2026-03-01") + observed_days - 1
+        archives.files[ORIENTATION_PATH] = finals_text(
+            real_rows("2020-03-01", 90, "2026-03-01"), observed_days
+        ).encode()
+        archives.files[WEATHER_PATH] = celestrak_csv("2026-03-01", last).encode()
+        archives.asked.clear()
+
+    return serve
+
+
+def test_current_tables_are_named_and_renewed_until_they_are_final(fetch, archives, recent, tmp_path):
+    tables = {
+        ORIENTATION_PATH: tmp_path / "data/tables/finals2000A.all",
+        WEATHER_PATH: tmp_path / "data/tables/SW-All.csv",
+    }
+    for observed_days, renewed in (34, [*tables]), (50, [*tables]), (80, [WEATHER_PATH]), (85, []):
+        recent(observed_days)
+        fetch("swarm-a", "2026-04-01")
+        assert {path for path, _ in archives.asked} & tables.keys() == set(renewed)
+        assert all(tables[path].read_bytes() == archives.files[path] for path in renewed)
+    config, _, stages = planned(tmp_path)
+    assert [config.earth_orientation, config.surface.space_weather] == list(tables.values())
+    assert "density" in stages
+
+
+def test_the_period_ends_with_the_observed_space_weather(fetch, recent, tmp_path):
+    recent(33)
+    assert "observed up to 2026-04-02" in fetch("swarm-a", "2026-04-01", "2026-04-05")
+    config, _, stages = planned(tmp_path)
+    assert (str(config.period.end), "density" in stages) == ("2026-04-02", True)
+
+
+def test_a_table_that_cannot_be_renewed_is_kept(fetch, archives, recent, tmp_path, capsys):
+    recent(34)
+    fetch("swarm-a", "2026-04-01")
+    archives.faults[WEATHER_PATH] = [b"Too many requests today\n"] * 2
+    with pytest.raises(GravcalError, match="1 file failed"):
+        fetch("swarm-a", "2026-04-01")
+    assert "SW-All.csv is used" in capsys.readouterr().out
+    assert (tmp_path / "data/tables/SW-All.csv").read_bytes() == archives.files[WEATHER_PATH]
+    assert [path.name for path in tmp_path.glob("*.yaml")] == ["config.yaml"]
+
+
 def test_real_files_of_grace_fo_pass(fetch, archives, shared, tmp_path):
     name = "gracefo_1B_2023-06-01_RL04.ascii.noLRI.tgz"
     path = f"/isdc/grace-fo/Level-1B/JPL/INSTRUMENT/RL04/2023/{name}"
@@ -206,6 +342,7 @@ def test_real_files_of_grace_fo_pass(fetch, archives, shared, tmp_path):
     assert "transplanted" in fetch("GRACE-FO 2", "2023-06-01")
     _, satellite, stages = planned(tmp_path)
     assert (satellite.spacecraft.mass_kg, "readouts" in stages) == (600, True)
+    assert satellite.mass == [tmp_path / "data/grace-fo-level1b"]
     day, folder = "2020-01-01", shared / "grace/groops"
     real_orbit = (folder / f"GRACEFO-1_kinematicOrbit_{day}.txt").read_bytes()
     archives.files[graz_path("GRACEFO-1", "kinematicOrbit", day)] = gzip.compress(real_orbit)
@@ -236,7 +373,7 @@ def test_bad_arguments_are_refused(fetch, arguments, mirror, message):
 def test_days_outside_the_mission_are_not_asked_for(fetch):
     printed = fetch("grace-a", "2001-01-01", "2002-03-17", dry_run=True)
     assert "only from 2002-03-17 to 2002-03-17" in printed
-    assert "2 files would be fetched" in printed
+    assert "3 files would be fetched" in printed
 
 
 def test_two_fetches_do_not_write_one_file(fetch, archives, tmp_path):

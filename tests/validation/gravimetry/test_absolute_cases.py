@@ -5,8 +5,10 @@ import shutil
 import numpy as np
 import pytest
 from support.absolute import by_name, column, compare, read_rows, reduce, typed_rows, warnings_of, write_workbook
+from support.daily_tables import finals_text, mjd_of
 
 from gravcal.errors import GravcalError
+from gravcal.formats.earth_models.orientation_file import using_orientation
 
 DROP = {"spectral": False, "light_time": False, "gradient_ugal_per_m": -308.6, "height_m": 1.3}
 DROP |= {"latitude_deg": 40, "longitude_deg": -105}
@@ -135,3 +137,18 @@ def test_a_renamed_report_finds_its_drops(shared, tmp_path):
     for path in (shared / "drops" / "a10_akto").iterdir():
         (tmp_path / path.name.replace("1303_akto.project", "Aktobe final.project")).symlink_to(path)
     assert abs(reduce(tmp_path / "Aktobe final.project.txt", spectral=False).gravity - 980_964_737.41) < 0.01
+
+
+@pytest.mark.parametrize(("year", "observed"), [(2026, 30), (2040, 5)])
+def test_a_recent_drop_is_corrected_for_the_pole_though_nutation_or_the_pole_is_predicted(tmp_path, year, observed):
+    with open("../today/drop_2026-11-25.csv") as file:
+        (tmp_path / "drop.csv").write_text(file.read().replace("2026-", f"{year}-"))
+    # The IERS's values for 2026-11-25.
+    rows = np.array([[mjd_of(f"{year}-11-10") + day, 0.112134, 0.333975, -0.084, 0, 0] for day in range(30)])
+    (tmp_path / "finals").write_text(finals_text(rows, observed, nutation_observed=3))
+    with using_orientation(tmp_path / "finals"):
+        result = reduce(tmp_path / "drop.csv", **DROP)
+    # The usual formula: -19.1 µGal × sin 2φ (x cos λ - y sin λ), with the pole in arcsec.
+    expected = -19.139 * 0.98481 * (-0.112134 * 0.25882 + 0.333975 * 0.96593)
+    assert abs(result["correction_polar"].mean() - expected) < 0.005
+    assert ("12 days ahead. Such predictions have cost about 0.09 µGal" in warnings_of(result)) == (year == 2040)

@@ -45,9 +45,10 @@ def test_the_modelled_forces_follow_mas1b(shared):
     assert_array_equal(long_ago["acceleration"], at_launch["acceleration"])
 
 
-def test_grace_fos_gas_is_not_taken_for_its_mass(shared):
-    with pytest.raises(WrongKindError, match="only the gas"):
-        gravcal.read_mass(shared / "grace/gracefo/gracefo_1B_2023-06-01_RL04.ascii.noLRI.tgz", "C")
+@pytest.mark.parametrize(("satellite", "by_groops_kg"), [("C", 596.8), ("D", 597.4)])
+def test_grace_fos_mass_is_its_gas_and_its_dry_mass(shared, satellite, by_groops_kg):
+    mass = gravcal.read_mass(shared / "grace/gracefo/gracefo_1B_2023-06-01_RL04.ascii.noLRI.tgz", satellite)
+    assert_allclose(mass["mass"], np.full(24, by_groops_kg), rtol=0, atol=0.05)
 
 
 def test_alignments_are_not_attitude_under_any_name(shared_cases, tmp_path):

@@ -42,5 +42,5 @@ def pole_of_drops(settings: DropSettings, catalogue: Catalogue) -> str | None:
 
 
 def weather_digest(path: Path | None, catalogue: Catalogue, start: np.datetime64, end: np.datetime64) -> str:
-    days = (str(np.datetime64(time, "D")) for time in (start, end - duration(1.0)))
+    days = (str(time.astype("datetime64[D]")) for time in (start, end - duration(1.0)))
     return catalogue.remembered(path or builtin_path("space-weather"), indices_digest, str, *days)

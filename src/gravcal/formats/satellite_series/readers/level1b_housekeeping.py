@@ -22,6 +22,10 @@ from gravcal.formats.satellite_series.series import Identity, Kind, Series, Wron
 _LEADING_FIELDS = 6
 _ZERO_CELSIUS_K = 273.15
 _DIGITS = {"f": 10, "d": 16}
+# GRACE-FO's MAS1B gives only the gas in its two tanks. Each satellite was launched with 601.21 kg, of which these
+# were gas. GROOPS's GraceL1b2Mass has the same numbers.
+_DRY_MASS_KG = {"GRACE-C": 601.21 - 31.259, "GRACE-D": 601.21 - 31.291}
+_GAS_BITS = (6, 7)
 
 
 @dataclass(frozen=True)
@@ -32,12 +36,14 @@ class _Product:
     """Of each bit's value in a binary record, as `struct` spells them."""
     bits: tuple[int, ...]
     """Those that give the quantity. The first that a file has serves for all of it."""
+    parts: tuple[int, ...] = ()
+    """Those that are summed where a file has none of `bits`."""
 
 
 _PRODUCTS = {
     "AHK1B": _Product("temperature", "I", 7 * "d" + 18 * "f" + "BH", (14,)),
     # The mass from the tanks' pressure is measured. That from thruster use is book-keeping, and drifts by kilograms.
-    "MAS1B": _Product("mass", "B", 8 * "d", (2, 0)),
+    "MAS1B": _Product("mass", "B", 8 * "d", (2, 0), _GAS_BITS),
 }
 
 
@@ -60,14 +66,21 @@ def read(data: bytes, name: str, kind: Kind) -> list[Series]:
     assert header is not None
     product, count = _PRODUCTS[header.product], 0
     found: dict[int, list[tuple[int, int, float]]] = {bit: [] for bit in product.bits}
+    summed, dry_kg = [], _DRY_MASS_KG.get(header.satellite)
     for record in (_binary_records if header.binary else _ascii_records)(data, header, product, name):
         count += 1
         # Records on the on-board clock (R) cannot be placed in GPS time.
-        for bit, value in record.values.items() if record.clock == b"G" else ():
-            found[bit].append((record.place, record.microseconds, value))
-    rows = np.array(next(filter(None, found.values()), []), [("place", "i8"), ("time", "m8[us]"), ("value", "f8")])
+        if record.clock != b"G":
+            continue
+        for bit in found.keys() & record.values.keys():
+            found[bit].append((record.place, record.microseconds, record.values[bit]))
+        if dry_kg and product.parts and record.values.keys() >= set(product.parts):
+            summed.append(
+                (record.place, record.microseconds, dry_kg + sum(record.values[bit] for bit in product.parts))
+            )
+    rows = np.array(next(filter(None, found.values()), summed), [("place", "i8"), ("time", "m8[us]"), ("value", "f8")])
     if kind == "mass" and count and not len(rows):
-        problem = "is a MAS1B file that gives only the gas in the tanks, as GRACE-FO's do"
+        problem = "is a MAS1B file that gives only the gas in the tanks, and not that of both of GRACE-FO's"
         raise WrongKindError(name, problem, "Set spacecraft.mass_kg, or give the whole mass in gravcal's CSV form.")
     values = rows["value"] + _ZERO_CELSIUS_K * (kind == "temperature")
     series = Series(
@@ -90,7 +103,11 @@ def _ascii_records(data: bytes, header: Header, product: _Product, name: str) ->
         if len(flag) != 8 * struct.calcsize(product.flag_type) or flag.strip(b"01"):
             raise ValueError(flag)
         bits = flag[::-1]
-        places = {bit: _LEADING_FIELDS + bits[:bit].count(b"1") for bit in product.bits if bits[bit] == ord("1")}
+        places = {
+            bit: _LEADING_FIELDS + bits[:bit].count(b"1")
+            for bit in product.bits + product.parts
+            if bits[bit] == ord("1")
+        }
         return _LEADING_FIELDS + bits.count(b"1"), places
 
     for line, row in enumerate(io.BytesIO(line_feeds(data)), 1):
@@ -114,7 +131,7 @@ def _binary_records(data: bytes, header: Header, product: _Product, name: str) -
     @cache
     def layout(flag: int) -> tuple[struct.Struct, dict[int, int]]:
         present = [bit for bit in range(len(product.value_types)) if flag >> bit & 1]
-        places = {bit: present.index(bit) for bit in product.bits if bit in present}
+        places = {bit: present.index(bit) for bit in product.bits + product.parts if bit in present}
         return struct.Struct(">" + "".join(product.value_types[bit] for bit in present)), places
 
     offset, number = header.size, 0
