@@ -25,7 +25,7 @@ _TEXT_NUMBERS = (*range(14, 22), 30, 31)
 _SECTION = r"^[ \t]*{}[ \t]+{}[ \t]*$"
 _GFZ_FIELD_COUNT = 28
 _GFZ_NUMBERS = {**{f"ap{slot}": 14 + slot for slot in range(1, 9)}, "F10.7obs": 25}
-_GFZ_ROW = re.compile(r"^\W*\d{4}(?:[^\w\n]+\d\d?){2}(?:[ \t;,\"]+-?[\d.]+){25,}\W*$", re.MULTILINE)
+_GFZ_DAY = re.compile(r'^[ \t"]*\d{4}(?:[ \t;,"]+\d\d?){2}[ \t;,"](?=(?:[^\d\n]*\d){25})', re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ def read_space_weather(path: str | Path) -> SpaceWeather:
     text = table_text(path, [{"DATE": (), _CSV_KIND: ()}])[0]
     if re.search(r"^\s*(DATATYPE\s+CssiSpaceWeather|BEGIN\s+OBSERVED)", text[:20_000], re.MULTILINE | re.IGNORECASE):
         return _from_text(text, str(path))
-    if _CSV_KIND not in text[:20_000].upper() and (first_row := _GFZ_ROW.search(text[:20_000])):
+    if _CSV_KIND not in text[:20_000].upper() and (first_row := _GFZ_DAY.search(text[:20_000])):
         return _from_gfz(text, str(path), first_row.start())
     if "F10.7" not in text[:20_000].upper():
         cure = "Give SW-All.txt, SW-All.csv or Kp_ap_Ap_SN_F107_since_1932.txt."

@@ -93,11 +93,12 @@ def test_the_built_in_file_has_the_storm_of_october_2003():
         (CSV.replace(",OBS,153", ",GUESS,153"), "line 4: F10.7_DATA_TYPE is 'GUESS'"),
         (CSV.replace("F10.7_OBS,", "FLUX,"), "F10.7_OBS"),
         (CSV_HEADER + CSV_FORECAST, "no observed days"),
+        (GFZ.replace("101.5", "1O1.5"), "line 3: has an unreadable"),
         (GFZ[:-12], "line 9: has 26 values"),
         (GFZ.replace("F10.7obs F10.7adj", "F10.7adj F10.7obs"), "line 2: has other columns"),
         ("station,g\nA,1\n", "not a CSSI or CelesTrak"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_bad_file_is_refused_with_the_place(read, content, message):
     with pytest.raises(InputError, match=message):
