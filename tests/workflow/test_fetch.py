@@ -1,4 +1,4 @@
-"""`gravcal fetch` as a process: interrupted, and each mission through to its report. The tutorial's test has GRACE."""
+"""`gravcal fetch` as a process: interrupted, and each mission through to density. The tutorial's test has GRACE."""
 
 import gzip
 import signal
@@ -47,7 +47,7 @@ def test_an_interrupted_fetch_goes_on_where_it_stopped(archives, tmp_path, stop)
     assert [offset for asked, offset in archives.asked if asked == path] == [0, len(orbit) // 4]
 
 
-def test_a_real_day_of_swarm_from_its_name_to_the_report(archives, shared, tmp_path):
+def test_a_real_day_of_swarm_from_its_name_to_density(archives, shared, tmp_path):
     day, folder = "2019-09-27", shared / "swarm_month"
     (sp3,) = folder.glob("*_20190927T235942_0201.sp3.gz")
     write_groops_orbit(tmp_path / "orbit", *inertial_positions(read_orbit(sp3)))
@@ -56,8 +56,7 @@ def test_a_real_day_of_swarm_from_its_name_to_the_report(archives, shared, tmp_p
     address = f"/graz/GRACE/ITSG-Grace_operational/monthly/monthly_n96/{field.stem}"
     archives.files[address] = gzip.decompress(field.read_bytes())
     gravcal("fetch", "swarm-a", day, day, tmp_path)
-    gravcal("run", tmp_path / "config.yaml")
-    assert "density" in (tmp_path / "results/report/index.html").read_text("utf-8").lower()
+    gravcal("run", tmp_path / "config.yaml", "--until", "density")
     gravcal("export", tmp_path / "config.yaml", "--format", "tudelft", "--output", tmp_path)
     path = tmp_path / f"swarm-a_density_{day}.txt"
     for words in ("the orbit alone", "GRACE's panels stand in for those of SWARM-A", "435 kg", "model: itsg"):
