@@ -92,7 +92,7 @@ class Satellite(Settings):
     temperature: FilePatterns = Field(default=[])
     """Temperature of the accelerometer, as a further regressor, whose delay is estimated."""
     mass: FilePatterns = Field(default=[])
-    """The spacecraft's mass over time, such as GRACE's MAS1B. It takes the place of `spacecraft.mass_kg`."""
+    """The spacecraft's mass over time, such as MAS1B files. It takes the place of `spacecraft.mass_kg`."""
     id: str | None = None
     """Which satellite to take from files that hold several, such as GRACE-A or L09. By default the entry's name."""
     spacecraft: SpacecraftSettings | None = None
@@ -186,6 +186,9 @@ class Config(Settings):
     """The folder for all output."""
     period: Period | None = None
     """The GPS days to process. Needed with `satellites`."""
+    earth_orientation: FilePath | None = None
+    """An IERS table: finals2000A, 20 C04 or 14 C04. Its observed values take the place of the built-in ones, and so do
+    its predictions if they are newer."""
     satellites: dict[Name, Satellite] = Field(default={})
     """The satellites to calibrate, by names of your choice."""
     ingest: IngestSettings = IngestSettings()
