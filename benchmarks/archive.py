@@ -1,6 +1,6 @@
 """The whole archive, simulated, through `gravcal run` with `spacecraft` and `density`.
 
-    python benchmarks/archive.py FOLDER [--days 609] [--cores 2] [--peer COMMIT] [--only archive month demo]
+    python benchmarks/archive.py FOLDER [--days 609] [--cores 2] [--peer COMMIT] [--only archive month orbit demo]
 
 Two satellites fly from 2002-08-01, A with winds. The data are kept in FOLDER and used again; the results are computed
 anew. The full size needs 40 GB of disk. pyharm is timed before and after each run, on as many cores: it is the
@@ -43,6 +43,7 @@ from gravcal.store import AXES, load_result, open_result
 CHECKOUT = Path(__file__).resolve().parents[1]
 MONTH_DAYS, EPOCHS_A_DAY = 31, 8640
 START = date(2002, 8, 1)
+PARTS = ("archive", "month", "orbit", "demo")
 ERRORS: dict[str, dict[str, Any]] = {
     "A": {"scale": (0.961, 0.98, 0.94), "bias": (-1.11e-6, 2.69e-5, -5.5e-7), "drift": [(2e-10, 4e-9, -2e-11)]},
     "B": {"scale": (0.947, 0.97, 0.92), "bias": (-5.6e-7, 7.3e-6, -8.6e-7), "drift": [(-8e-11, 7e-9, 1e-10)]},
@@ -121,10 +122,10 @@ class Version:
         (folder / f"{self.name}.yaml").write_text(yaml.safe_dump(settings))
         return self.timed("run", folder / f"{self.name}.yaml")
 
-    def run_anew(self, folder: Path, days: int) -> Timing:
+    def run_anew(self, folder: Path, days: int, **more: Any) -> Timing:
         shutil.rmtree(folder / self.name, ignore_errors=True)
         read_into_memory(folder.glob("[AB]/*/*"))
-        return self.run(folder, days)
+        return self.run(folder, days, **more)
 
     def rerun(self, folder: Path, days: int, **more: Any) -> Timing:
         read_into_memory(path for path in (folder / self.name).rglob("*.nc") if path.parent.name != "calibrated")
@@ -245,6 +246,14 @@ def compare_runs(versions: list[Version], folder: Path, days: int, reruns: int, 
     return [*rows, row(f"{days} days, another gravity model", swap), row(f"{days} days, back to the first model", back)]
 
 
+def orbit_alone(versions: list[Version], folder: Path, days: int) -> str:
+    modelled = {"spacecraft": "grace", "calibrate": "model", "density": True}
+    satellites = {f"grace-{k.lower()}": {"orbit": f"{k}/orbit", "attitude": f"{k}/attitude"} | modelled for k in ERRORS}
+    timings = [version.run_anew(folder, days, satellites=satellites) for version in versions]
+    print_stages(folder / versions[-1].name)
+    return row(f"{days} days, density from the orbit alone", timings)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
@@ -253,7 +262,7 @@ def main() -> None:
     parser.add_argument("--peer", help="a commit of this repository")
     parser.add_argument("--reruns", type=int, choices=range(4), default=3, help="how many other trends to time")
     parser.add_argument("--no-swap", action="store_true", help="do not time another gravity model")
-    parser.add_argument("--only", nargs="+", choices=("archive", "month", "demo"), default=("archive", "month", "demo"))
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="`orbit` is a month without readouts")
     parser.add_argument("--simulate-only", action="store_true")
     options = parser.parse_args()
     folder, days, cores = options.folder.resolve(), options.days, options.cores
@@ -264,7 +273,7 @@ def main() -> None:
     versions, rows = [Version("ours", CHECKOUT, folder, cores)], []
     if options.peer:
         versions.insert(0, Version("peer", unpacked(options.peer, folder / "peer-checkout"), folder, cores))
-    if {"archive", "month"} & set(options.only):
+    if {"archive", "month", "orbit"} & set(options.only):
         print("A first day, which compiles the kernels")
         for version in versions:
             version.run_anew(first_days(folder, 1), 1)
@@ -274,6 +283,8 @@ def main() -> None:
         )
     if "archive" in options.only:
         rows += compare_runs(versions, folder, days, options.reruns, not options.no_swap)
+    if "orbit" in options.only:
+        rows.append(orbit_alone(versions, first_days(folder, month := min(days, MONTH_DAYS)), month))
     if "demo" in options.only:
         print("\nThe demo")
         rows.append(row("`gravcal demo`, compiling included", [version.demo() for version in versions]))

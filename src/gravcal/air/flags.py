@@ -53,8 +53,9 @@ def density_warnings(time: Times, found: Mapping[str, np.ndarray], from_orbit: b
             )
     ratio = found["density_ratio"]
     if np.isfinite(ratio).any() and not _USUAL_RATIO[0] < (usual := np.nanmedian(ratio)) < _USUAL_RATIO[1]:
+        rounded = float(f"{usual:.1g}")
         yield (
-            f"Density is typically {float(f'{usual:.1g}'):g} times MSIS's, which real air hardly ever is. The mass or the areas are "
+            f"Density is typically {rounded:g} times MSIS's, which real air hardly ever is. The mass or the areas are "
             "probably wrong, and then so are the density and its sigmas."
         )
     errors = 100 * found["density_orbit_mean_sigma"] / found["density_orbit_mean"]

@@ -71,6 +71,15 @@ def test_clipped_readouts_are_flagged():
     assert flagged.sum() > 0.99 * np.sum(values[0] == limit)
 
 
+def test_pulses_are_no_bursts_in_readouts_of_every_tenth_second():
+    values = sound()
+    assert events_in(inspected(values, slice(None, None, 10)), *UNUSABLE) == []
+    values[:, 50000:50600] += np.random.default_rng(1).normal(0, 1e-6, (3, 600))
+    assert inside(
+        np.array([at(50000), at(50590)]), events_in(inspected(values, slice(None, None, 10)), Kind.BURST)
+    ).all()
+
+
 def test_a_burst_is_flagged_whole():
     values = sound()
     values[:, 50000:50400] += np.random.default_rng(1).normal(0, 1e-7, (3, 400))

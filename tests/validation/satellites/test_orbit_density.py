@@ -94,9 +94,8 @@ def test_the_twins_see_the_same_air_on_a_real_day(shared, day):
         departures.append((means["density"] / means["density_msis"]).to_series())
         assert manoeuvres == []
     a, b = departures
-    print(
-        f"{day}: correlation {a.corr(b):.3f}; A varies by {a.std() / a.mean():.1%}, A - B by {(a - b).std() / a.mean():.1%}"
-    )
+    print(f"{day}: correlation {a.corr(b):.3f}; A varies by {a.std() / a.mean():.1%}", end="")
+    print(f", A - B by {(a - b).std() / a.mean():.1%}")
     assert (a - b).std() < a.std() / 4
 
 

@@ -68,14 +68,16 @@ def stuck(sound: Sound) -> Iterator[Event]:
 def bursts(sound: Sound) -> Iterator[Event]:
     per_block = max(round(_BLOCK_S / sound.interval_s), 1)
     blocks = (len(sound.time) - 2) // per_block
-    if blocks < 4 * _BURST_BLOCKS:
+    # In coarse readouts, the second difference makes each pulse two blocks longer.
+    least = _BURST_BLOCKS * (3 if per_block < 3 else 1)
+    if blocks < 4 * least:
         return
     # A sum is several times as fast as a median, and the median over blocks passes over what stands alone.
     roughness = np.abs(np.diff(sound.values, 2))[:, : blocks * per_block].reshape(3, blocks, -1).mean(axis=2)
     limit = np.maximum(_BURST_FACTOR * np.median(roughness, axis=1, keepdims=True), _LEAST_BURST)
     rough = roughness > limit
-    lasting = ndimage.uniform_filter1d(rough * 1.0, _BURST_BLOCKS, axis=1) > 0.75
-    reach = ndimage.maximum_filter1d(lasting.any(axis=0), _BURST_BLOCKS)
+    lasting = ndimage.uniform_filter1d(rough * 1.0, least, axis=1) > 0.75
+    reach = ndimage.maximum_filter1d(lasting.any(axis=0), least)
     for first, stop in runs(reach).tolist():
         yield sound.span(Kind.BURST, first * per_block, stop * per_block, lasting[:, first:stop].any(axis=1) * 1.0)
 

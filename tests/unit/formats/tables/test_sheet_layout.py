@@ -205,3 +205,10 @@ def test_so_do_drops_wave_groups_and_calibrations(tmp_path):
         assert words in said
     table = laid_out(tmp_path / "c.xlsx", [["axis", "scale", "c0"], ["x", 1, 0]], change=hide_row(2))
     assert "were used (line 2)" in read_calibration_table(table).warnings[0]
+
+
+def test_a_satellites_column_of_flags_is_noted_and_one_of_other_numbers_is_not(tmp_path):
+    rows = "".join(f"2003-11-25 00:00:0{second},2e-7,{second}\n" for second in (0, 1))
+    for heading, is_noted in (("quality_flag", True), ("latitude", False)):
+        (tmp_path / "a.csv").write_text(f"# frame: satellite\ntime (GPS),ax (m/s2),{heading}\n{rows}")
+        assert (heading in read_accelerometer(tmp_path / "a.csv").attrs["notes"]) == is_noted

@@ -64,7 +64,8 @@ def read(data: bytes, name: str, kind: Kind) -> list[Series]:
     }
     series = stated_series(name, "CSV", kind, stated, _HOW_TO_STATE, time, values, _valid(table), np.array(table.lines))
     # Merging puts the file's name before each note.
-    for warning in table.layout_warnings:
+    # Such tables often have further numbers, like the latitude. Only a column that may mark bad records bears on ours.
+    for warning in table.warnings(["valid"], harmless=".", signs={"valid": "flag|qual|status"}):
         series = series.noting(warning.removeprefix(f"In {table.short_name}, ").rstrip("."))
     return [series]
 
