@@ -65,6 +65,14 @@ def test_the_orbit_alone_gives_the_time_and_the_size(change_m_s, seconds, start_
     assert abs(own.start - at(start_s)) + abs(own.end - at(start_s + seconds)) <= np.timedelta64(50, "s")
 
 
+@pytest.mark.long
+def test_two_small_burns_half_a_revolution_apart_do_not_hide_each_other():
+    (ingested, first, _), true = pushed((1e-3, 0, 0), start_s=30000)
+    second = pushed((1e-3, 0, 0), start_s=32800)[0][1]["misclosure"] - clean_inputs()[1]["misclosure"]
+    found = found_in(ingested, first.assign(misclosure=first["misclosure"] + second), modelled())
+    np.testing.assert_allclose([own.change_m_s[0] for own in found], [true[0]] * 2, rtol=0, atol=1.5e-4)
+
+
 def test_a_day_without_a_burn_has_none():
     assert manoeuvres_in(clean_windows()) == []
 

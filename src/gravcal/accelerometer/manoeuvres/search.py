@@ -20,8 +20,8 @@ from gravcal.estimation.least_squares import SingularError
 # χ² with 3 degrees of freedom: from which a kick is looked into, and from which it is believed. Real orbits' errors
 # have long tails, and by themselves reached 25.
 _SUSPECT, _CLEAR = 20.0, 45.0
-# A fainter thrust may be a fault of the bias. One under this many times the modelled forces may be air.
-_LEAST_THRUST, _OVER_MODEL = 2e-6, 1.5
+# In m/s². A thrust under the first may be a fault of the bias, and one under the second an error of the field.
+_CLEAR_THRUST, _LEAST_THRUST = 2e-6, 5e-7
 # A smooth orbit shows far smaller ones. Below this lie the pulses that some makers allow their orbits.
 _LEAST_IF_SMOOTH_M_S = 2e-4
 _APART_S, _MOST_SUSPECTS, _MOST_ROUNDS = 600.0, 3, 12
@@ -43,6 +43,12 @@ def _is_measured(read: Floats, change: Floats, covariance: Floats) -> bool:
     weighted = np.linalg.solve(covariance, read)
     scale = np.clip(weighted @ change / (weighted @ read), *_SCALES)
     return _chi_square(change - scale * read, covariance) < _SIGMAS**2
+
+
+def _more_than_air(modelled: Floats) -> float:
+    """A storm may raise thin air tenfold over the model, but thick air by far less."""
+    size = float(np.abs(np.nan_to_num(modelled)).max())
+    return max(float(np.clip(10 * size, _LEAST_THRUST, _CLEAR_THRUST)), 1.5 * size)
 
 
 class Search:
@@ -79,8 +85,7 @@ class Search:
         measured = self._has_readouts and _is_measured(around.read_change_m_s, change, covariance)
         is_clear = _chi_square(change, covariance) > _CLEAR and np.linalg.norm(change) > _least_m_s(around.arc)
         if own.source == Source.ORBIT:
-            modelled = 0 if self._has_readouts else np.nan_to_num(around.arc.readout[around.inside])
-            least = max(_LEAST_THRUST, _OVER_MODEL * np.abs(modelled).max())
+            least = _CLEAR_THRUST if self._has_readouts else _more_than_air(around.arc.readout[around.inside])
             is_clear &= np.linalg.norm(change) > least * ((own.end - own.start) / SECOND)
         # Where the orbit has a long gap, only the prior is left.
         sigma = np.sqrt(np.diag(covariance))
@@ -107,18 +112,28 @@ class Search:
         denied: list[Manoeuvre] = []
         for _ in range(_MOST_ROUNDS):
             screened, noise = fit(self.applied(arc))
-            if not any(self._adds(suspect, denied) for suspect in _kicks(screened, denied)):
-                return screened, noise
-        return fit(self.applied(arc))
+            suspects = list(_kicks(screened, denied))
+            if not any(self._adds(suspect, suspects, denied) for suspect in suspects):
+                break
+        else:
+            screened, noise = fit(self.applied(arc))
+        if len(self.found) > 1:
+            # The first were sized with the later ones still in the way.
+            self.found = [self._sized(own) for own in self.found]
+        return screened, noise
 
-    def _adds(self, suspect: Manoeuvre, denied: list[Manoeuvre]) -> bool:
+    def _sized(self, own: Manoeuvre) -> Manoeuvre:
+        found = self._examined(replace(own, source=Source.READOUTS), self.found + self.glitches)[0]
+        return replace(own, change_m_s=found.change_m_s, sigma_m_s=found.sigma_m_s)
+
+    def _adds(self, suspect: Manoeuvre, suspects: list[Manoeuvre], denied: list[Manoeuvre]) -> bool:
         for k, own in enumerate(self.found):
             if own.measured and own.reaches(*suspect.with_margins):
                 # No one scale fits both the burn and the rest of the day, as when the readouts were clipped.
                 self.found[k] = replace(own, measured=False)
                 return True
-        known = self.found + self.glitches
-        own, is_clear = self._examined(suspect, known)
+        # Burns often come in pairs, of which each would pass for noise beside the other.
+        own, is_clear = self._examined(suspect, self.found + self.glitches + suspects)
         if not is_clear:
             denied.append(suspect)
             return False
@@ -126,7 +141,7 @@ class Search:
         (whole,) = (each for each in united([*self.found, own]) if each.start <= own.start <= each.end)
         if whole is not own:
             denied.append(suspect)
-            own = replace(self._examined(replace(whole, source=Source.READOUTS), known)[0], source=whole.source)
+            own = self._sized(whole)
         self.found = [each for each in self.found if not each.reaches(own.start, own.end)]
         self.found.append(replace(own, measured=False))
         return True
