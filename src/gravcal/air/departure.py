@@ -29,12 +29,12 @@ from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 _SHORTEST_PERIOD_S = 900.0
 # The level is free, so that a wrong mass shows. The processes scale with it, down to the second figure.
 _LEVEL_VARIANCE, _LEAST_LEVEL = 1e4, 0.3
-# The usual rms of each process. First the fastest and the slowest, as `_processes` lists them.
-_USUAL = np.array([0.06, 0.12, 0.04, 0.08, 0.04])
+# The usual rms of each process. First the fastest and the two slowest, as `_processes` lists them.
+_USUAL = np.array([0.06, 0.12, 0.08, 0.04, 0.08, 0.04])
 # The logarithms of their variances scatter so much together, and as much again each by itself.
 _SCATTER = 1.2
 # The orbit sees little of the fastest, and takes some for its own noise. So that has at least this rms, and at least
-# this share of the slowest's.
+# this share of the two slowest.
 _LEAST_FAST, _FAST_OVER_SLOW = 0.04, 0.4
 # A smooth orbit hides its errors. It is given those of a good kinematic one: metres, their memory, and force errors.
 _SMOOTH_ERROR_M, _SMOOTH_MEMORY_S, _SMOOTH_FORCE_DENSITY = 0.015, 300.0, (0.0, 3e-14, 1e-12)
@@ -46,8 +46,9 @@ _DRAG = MODELLED_FORCES.index("drag")
 
 
 def _processes(period_s: float) -> list[Fading | Smooth]:
-    """Waves and polar cells; a storm's course; its larger waves; what returns once and twice a revolution."""
-    return [Fading(600.0), Fading(21600.0), Smooth(900.0), Fading(43200.0, period_s), Fading(43200.0, period_s / 2)]
+    """Waves and polar cells; a storm's course, surges and large waves; what returns once and twice a revolution."""
+    swings = [Fading(43200.0, period_s / cycles) for cycles in (1, 2)]
+    return [Fading(600.0), Fading(21600.0), Smooth(3600.0), Smooth(900.0), *swings]
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ class _Air:
         variances = likeliest_near(normal, right, self._spectra, self._with_level(0 * usual), usual, scatter)
         # A smooth orbit may show too little, but hardly too much.
         variances = np.maximum(variances, usual * is_smooth)
-        variances[0] = max(variances[0], _FAST_OVER_SLOW**2 * variances[1], (_LEAST_FAST * level) ** 2)
+        variances[0] = max(variances[0], _FAST_OVER_SLOW**2 * variances[1:3].sum(), (_LEAST_FAST * level) ** 2)
         values, error_root = posterior(variances)
         in_modes = (self._spectra.sum(axis=1) - self._spectra[:, 0] / 2) / self._length_s
         unresolved = variances @ np.maximum(1 - in_modes, 0) + is_smooth * (_SMOOTHED_AWAY * level) ** 2

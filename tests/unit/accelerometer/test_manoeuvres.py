@@ -54,7 +54,7 @@ def found_in(ingested, standard, source, known=()):
 
 @pytest.mark.parametrize(
     ("change_m_s", "seconds", "start_s"),
-    [((1e-3, 0, 0), 30, 20000), ((-0.1, 0, 0), 2400, 60000), ((0, 5e-3, 0), 5, NOON)],
+    [((1e-3, 0, 0), 30, 20000), ((-0.1, 0, 0), 2400, 60000), ((0, 5e-3, 0), 5, NOON), ((0.01, 0, 0), 240, 76000)],
 )
 def test_the_orbit_alone_gives_the_time_and_the_size(change_m_s, seconds, start_s):
     (ingested, standard, _), true = pushed(change_m_s, seconds, start_s)

@@ -1,30 +1,26 @@
 """Find a day's manoeuvres, and fit its noise without those that the readouts missed."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from gravcal.accelerometer.manoeuvres.in_orbit import Surroundings, cut_out
 from gravcal.accelerometer.manoeuvres.in_readouts import LEAST_CHANGE_M_S
 from gravcal.accelerometer.manoeuvres.listed import Manoeuvre, Source, during, united
+from gravcal.accelerometer.manoeuvres.suspects import least_change_m_s, suspects_in
 from gravcal.accelerometer.sampling.margins import MANOEUVRE_MARGIN_S
 from gravcal.accelerometer.window_fitting.arc import Arc
 from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
-from gravcal.accelerometer.window_fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
 from gravcal.arrays import Floats
 from gravcal.earth.timescales import SECOND, duration
 from gravcal.estimation.least_squares import SingularError
 
-# χ² with 3 degrees of freedom: from which a kick is looked into, and from which it is believed. Real orbits' errors
-# have long tails, and by themselves reached 25.
-_SUSPECT, _CLEAR = 20.0, 45.0
+# χ² with 3 degrees of freedom. Real orbits' errors have long tails, and by themselves reached 25.
+_CLEAR = 45.0
 # In m/s². A thrust under the first may be a fault of the bias, and one under the second an error of the field.
 _CLEAR_THRUST, _LEAST_THRUST = 2e-6, 5e-7
-# A smooth orbit shows far smaller ones. Below this lie the pulses that some makers allow their orbits.
-_LEAST_IF_SMOOTH_M_S = 2e-4
-_APART_S, _MOST_SUSPECTS, _MOST_ROUNDS = 600.0, 3, 12
+_MOST_ROUNDS = 12
 _FEWEST_EPOCHS = 150
 # The readouts hold a manoeuvre if a scale in this range brings them within these sigmas and this share of it.
 _SCALES, _SIGMAS, _SHARE = (0.7, 1.4), 4.0, 0.05
@@ -83,7 +79,7 @@ class Search:
         except (SingularError, np.linalg.LinAlgError):
             return replace(own, measured=own.source == Source.READOUTS), False
         measured = self._has_readouts and _is_measured(around.read_change_m_s, change, covariance)
-        is_clear = _chi_square(change, covariance) > _CLEAR and np.linalg.norm(change) > _least_m_s(around.arc)
+        is_clear = _chi_square(change, covariance) > _CLEAR and np.linalg.norm(change) > least_change_m_s(around.arc)
         if own.source == Source.ORBIT:
             least = _CLEAR_THRUST if self._has_readouts else _more_than_air(around.arc.readout[around.inside])
             is_clear &= np.linalg.norm(change) > least * ((own.end - own.start) / SECOND)
@@ -112,7 +108,7 @@ class Search:
         denied: list[Manoeuvre] = []
         for _ in range(_MOST_ROUNDS):
             screened, noise = fit(self.applied(arc))
-            suspects = list(_kicks(screened, denied))
+            suspects = suspects_in(screened, noise, denied, self.found)
             if not any(self._adds(suspect, suspects, denied) for suspect in suspects):
                 break
         else:
@@ -145,16 +141,3 @@ class Search:
         self.found = [each for each in self.found if not each.reaches(own.start, own.end)]
         self.found.append(replace(own, measured=False))
         return True
-
-
-def _least_m_s(arc: Arc) -> float:
-    return _LEAST_IF_SMOOTH_M_S if epoch_noise_m(arc) < SMOOTHEST_KINEMATIC_M else LEAST_CHANGE_M_S
-
-
-def _kicks(arc: Arc, denied: Sequence[Manoeuvre]) -> Iterator[Manoeuvre]:
-    """The clearest few."""
-    evidence = np.where(arc.kick_m_s > _least_m_s(arc), arc.kick_chi_square, 0)
-    is_peak = (evidence > _SUSPECT) & (evidence == maximum_filter1d(evidence, 2 * round(_APART_S / arc.step_s) + 1))
-    peaks = np.flatnonzero(is_peak & ~during(arc.time, denied))
-    for time in arc.time[peaks[np.argsort(-evidence[peaks])][:_MOST_SUSPECTS]]:
-        yield Manoeuvre(time, time, Source.ORBIT)
