@@ -1,6 +1,7 @@
 """Months are only a way to cut the work: they change no result, and a new one disturbs only its neighbour."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from support.commands import gravcal, write_config
@@ -11,11 +12,14 @@ from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.derivative import derivative
 from gravcal.accelerometer.ingest import ingest
 from gravcal.accelerometer.readouts import readouts
+from gravcal.accelerometer.settings import KnownManoeuvre
 from gravcal.accelerometer.standard import standard
 from gravcal.accelerometer.static import static
 from gravcal.accelerometer.surface import surface
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.windows import windows
+from gravcal.air.density import density
+from gravcal.air.flags import DensityFlag
 from gravcal.formats.satellite import read_series
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.scenario import Scenario
@@ -116,3 +120,26 @@ def test_months_outside_a_shrunken_period_are_kept_and_named(finished, tmp_path)
     project.set(period={"start": "2003-11-01", "end": "2003-11-30"})
     assert project.rerun(until=("--until", "ingest")) == {"sat/ingest/2003-11.nc"}
     assert "also hold 2003-10, which this config does not cover" in project.printed
+
+
+def test_density_from_the_orbit_and_a_known_burn_reach_across_the_end_of_a_month(tmp_path):
+    burn = {"start": "2003-10-31T23:58:00", "seconds": 240, "change_m_s": (0.01, 0, 0)}
+    write_mission(Scenario(start="2003-10-31", days=2, outliers=0.002, burns=[burn]), tmp_path)
+    satellite = {"orbit": "orbit", "attitude": "attitude", "spacecraft": "grace", "calibrate": "model", "density": True}
+    settings = {
+        "period": {"start": "2003-10-31", "end": "2003-11-01"},
+        "satellites": {"sat": satellite | {"manoeuvres": ["2003-10-31T23:58"]}},
+    }
+    printed = gravcal("run", write_config(tmp_path, settings), "--cores", 2).stdout
+    assert "mm/s along track" in printed
+    (row,) = pd.read_csv(tmp_path / "results/report/tables/sat-manoeuvres.csv", comment="#").to_dict("records")
+    assert (row["seen in"], row["along track (mm/s)"]) == ("config", pytest.approx(-10, abs=0.2))
+
+    ingested, modelled, etalon = (stored(tmp_path, stage) for stage in ("ingest", "surface", "eigen-6s/standard"))
+    known = [KnownManoeuvre(start="2003-10-31T23:58", end="2003-10-31T23:58")]
+    found, screening = windows(ingested, etalon, modelled, manoeuvres=known)
+    at_once = density(ingested, modelled, found, standard=etalon, screening=screening)
+    by_month = stored(tmp_path, "eigen-6s/joint/density")
+    assert 30 <= (by_month["density_flag"] == DensityFlag.MANOEUVRE).sum() <= 45
+    for name in at_once.data_vars:
+        np.testing.assert_allclose(by_month[name], at_once[name], rtol=1e-6, atol=0, err_msg=name)

@@ -131,6 +131,12 @@ def test_an_eccentric_orbit_is_right_within_its_sigmas(cases):
     assert (found["density_flag"].values[found["altitude"].values < 400e3] == 0).all()
 
 
+def test_the_air_is_msis_on_the_day_after_a_radio_burst(cases):
+    ingested, etalon, modelled = stages(only_file(cases / "flare/orbit"), only_file(cases / "flare/attitude"))
+    assert from_orbit(ingested, etalon, modelled)[0]["density_ratio"].mean() == pytest.approx(1, abs=0.02)
+    assert "burst" in modelled.attrs["warnings"]
+
+
 def test_a_mass_100_times_too_large_gives_no_density_and_says_why(cases):
     heavy = SpacecraftSettings.model_validate({"like": "grace-fo", "mass_kg": 60000})
     found, manoeuvres = from_orbit(*stages(next(cases.glob("GFZOP*.sp3")), "nadir", spacecraft=heavy))

@@ -216,7 +216,7 @@ SATELLITE_STAGES = (
         set_by=lambda case: {
             "calibration": case.config.calibration,
             "prior": case.satellite.prior,
-            "manoeuvres": case.satellite.manoeuvres,
+            "manoeuvres": [f"{own.start.isoformat()}/{own.end.isoformat()}" for own in case.satellite.manoeuvres],
         },
         warm_up="windows",
         seconds_a_day=0.25,
