@@ -48,7 +48,7 @@ def _as_span(value: Any) -> Any:
 
 
 Manoeuvres = Annotated[
-    list[Annotated[KnownManoeuvre, BeforeValidator(_as_span, json_schema_input_type=KnownManoeuvre | str | list[str])]],
+    list[Annotated[KnownManoeuvre, BeforeValidator(_as_span, json_schema_input_type=str | list[str] | dict[str, str])]],
     BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
 ]
 
