@@ -21,6 +21,7 @@ def reduced(tmp_path):
     return of_drops
 
 
+@pytest.mark.long
 def test_waves_in_phase_leave_no_bias_and_the_precision_covers_the_error(reduced):
     """Searched one by one, these drops are 8.5 µGal off."""
     random = np.random.default_rng(1)

@@ -15,6 +15,8 @@ from gravcal.forces.settings import GravityModelSettings
 from gravcal.simulation.monte_carlo import NOISES, Errors, window_inputs
 from gravcal.simulation.scenario import Scenario
 
+pytestmark = pytest.mark.long
+
 DAYS = 8
 LONG_DAYS = 60
 
@@ -63,7 +65,6 @@ def test_position_rms_does_not_grow_with_the_window(revolutions):
     np.testing.assert_allclose(found.position_rms.mean(axis=1), NOISES["AR(1) + white"].rms_m, rtol=0.2, atol=0)
 
 
-@pytest.mark.long
 def test_sixty_days_with_a_drift_and_a_jump():
     moment = np.datetime64("2003-12-29T14:20:00")
     jump = {"time": str(moment), "size": (1e-8, 0, 0)}
