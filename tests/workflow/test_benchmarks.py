@@ -17,7 +17,7 @@ from gravcal.formats.satellite_series.writers import write_sp3
 
 # The script with its arguments, and a piece of the last thing that it prints.
 RUNS = {
-    "archive.py {folder} --days 1 --reruns 1 --only archive": "back to the first model",
+    "archive.py {folder} --days 1 --reruns 1 --no-swap --only archive": "days, a trend with a parabola",
     "comparisons.py speed": "75000.xlsx",
     "comparisons.py gradients 3": "5 laps, 3 µGal of unstated noise, a tare of 10",
     "coverage.py {field} --days 1": "| 2 % gaps, 0.3 % outliers | per-axis |",
