@@ -42,6 +42,8 @@ _SMOOTH_ERROR_M, _SMOOTH_MEMORY_S, _SMOOTH_FORCE_DENSITY = 0.015, 300.0, (0.0, 3
 _SMOOTHED_AWAY = 0.1
 # The noise's fit has room for so many modes. The band, in cycles a revolution, is where the air passes for noise.
 _MODES_BESIDE_NOISE, _SHARED_BAND = 54, np.array([2, 3, 4, 6, 8])
+# Air that is resolved to this share of a revolution has spoilt the noise of every axis, which is then fitted anew.
+_FINELY_RESOLVED = 0.3
 _DRAG = MODELLED_FORCES.index("drag")
 
 
@@ -145,11 +147,17 @@ class _Air:
         return noise, Edits(screened.dropped, screened.jump_m)
 
 
-def _holds_air(noise: NoiseModel, step_s: float, period_s: float) -> bool:
-    """Positions are no worse along track than in both other directions, unless the air has passed for their noise."""
+def _without_air(noise: NoiseModel, step_s: float, period_s: float) -> NoiseModel | None:
+    """Positions are no worse along track than in both other directions, unless the air has passed for their noise.
+
+    Then they are given the worse of those two. Otherwise there is nothing to correct.
+    """
     turns = np.outer(np.arange(1, noise.ar.shape[1] + 1), _SHARED_BAND * step_s / period_s)
     spectra = noise.innovation_variance[:, None] / np.abs(1 - noise.ar @ np.exp(-2j * np.pi * turns)) ** 2
-    return bool(np.mean(spectra[0] / spectra[1:].max(axis=0)) > 1)
+    if np.mean(spectra[0] / spectra[1:].max(axis=0)) <= 1:
+        return None
+    axes = [1 + int(np.argmax(spectra[1:].mean(axis=1))), 1, 2]
+    return replace(noise, ar=noise.ar[axes], innovation_variance=noise.innovation_variance[axes])
 
 
 def fit_departure(arc: Arc, noise: NoiseModel, edits: Edits, offsets: OrbitOffsets, is_smooth: bool) -> Departure:
@@ -159,7 +167,8 @@ def fit_departure(arc: Arc, noise: NoiseModel, edits: Edits, offsets: OrbitOffse
         kept = np.exp(-arc.step_s / _SMOOTH_MEMORY_S)
         innovation = np.full(3, _SMOOTH_ERROR_M**2 * (1 - kept**2))
         noise = NoiseModel(np.full((3, 1), kept), innovation, np.maximum(noise.force_density, _SMOOTH_FORCE_DENSITY))
-    first = air.solved(noise, edits, is_smooth)
-    if is_smooth or not _holds_air(noise, arc.step_s, air.period_s):
+    corrected = None if is_smooth else _without_air(noise, arc.step_s, air.period_s)
+    first = air.solved(corrected or noise, edits, is_smooth)
+    if not corrected or len(arc) * arc.step_s / np.trace(first[0].response) > _FINELY_RESOLVED * air.period_s:
         return first[0]
     return air.solved(*air.noise_beside(*first, noise.ar.shape[1]), is_smooth)[0]
