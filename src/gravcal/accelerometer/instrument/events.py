@@ -1,17 +1,16 @@
 """What the inspection finds in the readouts, as a table that later results carry on."""
 
-import json
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.sampling.carried import carried_by, carried_rows, to_microseconds
 from gravcal.accelerometer.sampling.series import ACCELERATION, status_variable
 from gravcal.arrays import Bools, Floats, Times
-from gravcal.earth.timescales import J2000, duration, seconds_since
+from gravcal.earth.timescales import duration
 from gravcal.store import variable
 
 # Stored times are good to a microsecond.
@@ -77,13 +76,12 @@ def event_variables(events: Iterable[Event]) -> dict[str, xr.Variable]:
 
 
 def by_window(events: Sequence[Event], starts: Times) -> xr.Variable:
-    """Each window carries those that follow its start, as text. A table would keep xarray from joining the months."""
-    rows: list[list[Any]] = [[] for _ in starts]
-    for event in sorted(events, key=lambda event: event.start):
+    def row(event: Event) -> list[object]:
         kind, start, end, size, sigma, *numbers = astuple(event)
-        row = [int(kind), str(start), str(end), size.tolist(), sigma.tolist(), *map(float, numbers)]
-        rows[max(int(np.searchsorted(starts, event.start, side="right")) - 1, 0)].append(row)
-    return variable("window", np.array(list(map(json.dumps, rows)), object), "the inspection's events, as JSON")
+        return [int(kind), str(start), str(end), size.tolist(), sigma.tolist(), *map(float, numbers)]
+
+    ordered = sorted(events, key=lambda event: event.start)
+    return carried_by(starts, ((event.start, row(event)) for event in ordered), "the inspection's events")
 
 
 def _of_row(kind: int, start: str, end: str, size: list[float], sigma: list[float], *numbers: float) -> Event:
@@ -94,14 +92,13 @@ def _of_row(kind: int, start: str, end: str, size: list[float], sigma: list[floa
 def events_in(dataset: xr.Dataset, *kinds: Kind) -> list[Event]:
     """Those of these kinds, or else all. Results of the formats 1 and 2 have none."""
     if "events" in dataset:
-        rows = (row for text in dataset["events"].values for row in json.loads(text))
-        return [_of_row(*row) for row in rows if row[0] in (kinds or list(Kind))]
+        return [_of_row(*row) for row in carried_rows(dataset["events"]) if row[0] in (kinds or list(Kind))]
     if "event_kind" not in dataset:
         return []
     wanted = np.isin(dataset["event_kind"].values, kinds or list(Kind))
     names = ("kind", "start", "end", "size", "sigma", "score", "seconds", "seconds_sigma")
     kind, start, end, *rest = (dataset[f"event_{name}"].values.T[wanted] for name in names)
-    start, end = (J2000 + duration(np.round(seconds_since(time), 6)) for time in (start, end))
+    start, end = to_microseconds(start), to_microseconds(end)
     return [Event(Kind(own), *row) for own, *row in zip(kind, start, end, *rest, strict=True)]
 
 

@@ -1,17 +1,16 @@
 """The list of manoeuvres, which the windows hand on to the trend and to density."""
 
-import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from gravcal.accelerometer.sampling.carried import carried_by, carried_rows, to_microseconds
 from gravcal.accelerometer.sampling.series import status_variable
 from gravcal.arrays import Bools, Floats, Times
-from gravcal.earth.timescales import J2000, duration, seconds_since
+from gravcal.earth.timescales import duration
 from gravcal.store import flag_variable, variable
 
 # The edges of a small burn are not known better, and thrusters tail off.
@@ -69,12 +68,10 @@ def united(manoeuvres: Iterable[Manoeuvre]) -> list[Manoeuvre]:
 
 
 def by_window(manoeuvres: Sequence[Manoeuvre], starts: Times) -> xr.Variable:
-    """Each window carries those that follow its start, as text. A table would keep xarray from joining the months."""
-    rows: list[list[Any]] = [[] for _ in starts]
-    for own in manoeuvres:
-        row = [str(own.start), str(own.end), int(own.source), own.measured, *own.change_m_s, *own.sigma_m_s]
-        rows[max(int(np.searchsorted(starts, own.start, side="right")) - 1, 0)].append(row)
-    return variable("window", np.array(list(map(json.dumps, rows)), object), "manoeuvres, as JSON")
+    def row(own: Manoeuvre) -> list[object]:
+        return [str(own.start), str(own.end), int(own.source), own.measured, *own.change_m_s, *own.sigma_m_s]
+
+    return carried_by(starts, ((own.start, row(own)) for own in manoeuvres), "manoeuvres")
 
 
 def _of_row(start: str, end: str, source: int, measured: bool, *numbers: float) -> Manoeuvre:
@@ -103,12 +100,12 @@ def manoeuvre_variables(manoeuvres: Sequence[Manoeuvre]) -> dict[str, xr.Variabl
 def manoeuvres_in(dataset: xr.Dataset) -> list[Manoeuvre]:
     """Of windows or of a trend. Results of the formats 1 and 2 have none."""
     if "manoeuvres" in dataset:
-        return united(_of_row(*row) for text in dataset["manoeuvres"].values for row in json.loads(text))
+        return united(_of_row(*row) for row in carried_rows(dataset["manoeuvres"]))
     if "manoeuvre_start" not in dataset:
         return []
     names = ("start", "end", "source", "measured", "change", "sigma")
     start, end, *rest = (dataset[f"manoeuvre_{name}"].values.T for name in names)
-    start, end = (J2000 + duration(np.round(seconds_since(time), 6)) for time in (start, end))
+    start, end = to_microseconds(start), to_microseconds(end)
     return [Manoeuvre(a, b, Source(c), bool(d), *sizes) for a, b, c, d, *sizes in zip(start, end, *rest, strict=True)]
 
 

@@ -10,7 +10,7 @@ from gravcal.accelerometer.manoeuvres.in_readouts import LEAST_CHANGE_M_S
 from gravcal.accelerometer.manoeuvres.listed import Manoeuvre, Source, during, united
 from gravcal.accelerometer.manoeuvres.suspects import least_change_m_s, suspects_in
 from gravcal.accelerometer.sampling.margins import MANOEUVRE_MARGIN_S
-from gravcal.accelerometer.window_fitting.arc import Arc
+from gravcal.accelerometer.window_fitting.arc import FEWEST_EPOCHS, Arc
 from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
 from gravcal.arrays import Floats
 from gravcal.earth.timescales import SECOND, duration
@@ -21,7 +21,6 @@ _CLEAR = 45.0
 # In m/s². A thrust under the first may be a fault of the bias, and one under the second an error of the field.
 _CLEAR_THRUST, _LEAST_THRUST = 2e-6, 5e-7
 _MOST_ROUNDS = 12
-_FEWEST_EPOCHS = 150
 # The readouts hold a manoeuvre if a scale in this range brings them within these sigmas and this share of it.
 _SCALES, _SIGMAS, _SHARE = (0.7, 1.4), 4.0, 0.05
 
@@ -59,15 +58,15 @@ class Search:
         reach = duration(MANOEUVRE_MARGIN_S)
         arc = self._wide().between(own.start - reach, own.end + reach)
         arc = cut_out(arc, [other for other in others if not other.reaches(*own.with_margins)])
-        if cut_out(arc, [own]).usable.sum() < _FEWEST_EPOCHS:
+        if cut_out(arc, [own]).usable.sum() < FEWEST_EPOCHS:
             raise SingularError("too little of the orbit lies around the manoeuvre")
         return Surroundings.of(arc, own, self._ar_order, self._shift_m)
 
-    def _examined(self, own: Manoeuvre, others: Sequence[Manoeuvre]) -> tuple[Manoeuvre, bool]:
+    def _examined(self, own: Manoeuvre, others: Sequence[Manoeuvre], keep_span: bool) -> tuple[Manoeuvre, bool]:
         """With its span and its size, and whether the orbit clearly shows it."""
         try:
             around = self._surroundings(own, others)
-            if own.source != Source.READOUTS:
+            if not keep_span:
                 located = around.located(own)
                 if own.source == Source.ORBIT:
                     own = located
@@ -92,7 +91,7 @@ class Search:
         """Those that are given, or that the readouts show."""
         suspects = united(suspects)
         for suspect in suspects:
-            own, is_clear = self._examined(suspect, suspects)
+            own, is_clear = self._examined(suspect, suspects, keep_span=suspect.source == Source.READOUTS)
             is_denied = own.source == Source.READOUTS and not (own.measured or is_clear)
             (self.glitches if is_denied else self.found).append(own)
 
@@ -119,7 +118,7 @@ class Search:
         return screened, noise
 
     def _sized(self, own: Manoeuvre) -> Manoeuvre:
-        found = self._examined(replace(own, source=Source.READOUTS), self.found + self.glitches)[0]
+        found = self._examined(own, self.found + self.glitches, keep_span=True)[0]
         return replace(own, change_m_s=found.change_m_s, sigma_m_s=found.sigma_m_s)
 
     def _adds(self, suspect: Manoeuvre, suspects: list[Manoeuvre], denied: list[Manoeuvre]) -> bool:
@@ -129,7 +128,7 @@ class Search:
                 self.found[k] = replace(own, measured=False)
                 return True
         # Burns often come in pairs, of which each would pass for noise beside the other.
-        own, is_clear = self._examined(suspect, self.found + self.glitches + suspects)
+        own, is_clear = self._examined(suspect, self.found + self.glitches + suspects, keep_span=False)
         if not is_clear:
             denied.append(suspect)
             return False

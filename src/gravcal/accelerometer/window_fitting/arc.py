@@ -21,6 +21,8 @@ from gravcal.store import between
 
 # Without an attitude the readouts cannot be used, and the whole non-gravitational acceleration is unknown.
 _UNORIENTED_ACCELERATION = 5e-7
+FEWEST_EPOCHS = 150
+"""No arc is fitted with fewer usable ones."""
 
 
 @dataclass(frozen=True)

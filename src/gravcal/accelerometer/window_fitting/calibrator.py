@@ -21,7 +21,7 @@ from gravcal.accelerometer.sampling.filters import savitzky_golay
 from gravcal.accelerometer.sampling.margins import MANOEUVRE_MARGIN_S
 from gravcal.accelerometer.settings import CalibrationSettings, KnownManoeuvre
 from gravcal.accelerometer.window_fitting import joint, per_axis
-from gravcal.accelerometer.window_fitting.arc import Arc, day_arc, readouts_around
+from gravcal.accelerometer.window_fitting.arc import FEWEST_EPOCHS, Arc, day_arc, readouts_around
 from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES, SHIFT, offset_sigmas_m
 from gravcal.accelerometer.window_fitting.day_noise import MOST_STEPS, fit_day
 from gravcal.accelerometer.window_fitting.evidence import after
@@ -34,7 +34,6 @@ from gravcal.earth.timescales import DAY, duration
 from gravcal.estimation.least_squares import SingularError
 from gravcal.store import between
 
-_FEWEST_EPOCHS = 150
 _STEPS = (Kind.STEP, Kind.POSSIBLE_STEP)
 
 
@@ -143,25 +142,23 @@ class Calibrator:
         known = self._given + [Manoeuvre(time[first], time[stop - 1], Source.ORBIT_FILE) for first, stop in flagged]
         return [own for own in known if own.reaches(arc.time[0], arc.time[-1])]
 
-    def _steps_beside(self, pushed: Sequence[Manoeuvre], start: np.datetime64, end: np.datetime64) -> list[Event]:
-        """The edges of a burn are no steps of the instrument."""
-        return [step for step in self._steps(start, end) if not any(m.reaches(step.start, step.end) for m in pushed)]
-
     def _day(self, midnight: np.datetime64) -> Day:
         readouts, has_readouts = self._sound_readouts(midnight), not is_modelled(self._readouts)
         arc, noise = day_arc(*self._inputs, readouts, midnight, self._surface), None
         pushed = pushes(arc) if has_readouts else []
         shift_m = float(np.hypot(*offset_sigmas_m(self._settings.orbit_offsets)[:, SHIFT.start]))
+        # The edges of a burn are no steps of the instrument.
+        steps = self._steps(arc.time[0], arc.time[-1])
+        steps = [step for step in steps if not any(push.reaches(step.start, step.end) for push in pushed)]
 
         @cache
         def wide() -> Arc:
             found = day_arc(*self._inputs, readouts, midnight, margin_s=MANOEUVRE_MARGIN_S)
-            return self._less_changes(found, self._steps_beside(pushed, arc.time[0], arc.time[-1]), midnight)
+            return self._less_changes(found, steps, midnight)
 
         search = Search(wide, self._settings.ar_order, shift_m, has_readouts)
         search.add(self._known_manoeuvres(arc) + pushed)
-        if self._settings.method == "joint" and arc.between(midnight, midnight + DAY).usable.sum() >= _FEWEST_EPOCHS:
-            steps = self._steps_beside(pushed, arc.time[0], arc.time[-1])
+        if self._settings.method == "joint" and arc.between(midnight, midnight + DAY).usable.sum() >= FEWEST_EPOCHS:
             sized = steps[MOST_STEPS:] + list(filter(_is_faint, steps[:MOST_STEPS]))
             fit = partial(
                 fit_instruments_day if has_readouts else fit_day,
@@ -212,7 +209,7 @@ class Calibrator:
             arc = self._less_changes(arc, steps, start + (end - start) // 2)
         noise = days[int(np.argmax([part.usable.sum() for part in parts]))].noise
         window = Window(start, end, arc, WindowStatus.NOT_SOLVABLE, None, step, noise.fine if noise else None)
-        least = max(self._settings.min_coverage * len(arc), _FEWEST_EPOCHS)
+        least = max(self._settings.min_coverage * len(arc), FEWEST_EPOCHS)
         for present, status in (
             (arc.observed, WindowStatus.TOO_FEW_POSITIONS),
             (arc.has_attitude, WindowStatus.TOO_LITTLE_ATTITUDE),
