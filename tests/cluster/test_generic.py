@@ -1,13 +1,11 @@
-"""The generic profile, with a script in the place of a scheduler."""
+"""The generic profile, with a script in the place of a scheduler. The tests of installs send the demo through it."""
 
 import pytest
-from support.commands import gravcal, refusal
+from support.commands import refusal
 from support.runs import (
     AWKWARD_NAME,
     COMPARISON,
-    assert_same_numbers,
     checkout_in,
-    fresh_demo,
     small_config,
     snakemake,
     stored,
@@ -23,14 +21,6 @@ def submitted(tmp_path, monkeypatch):
     for name, value in scheduler.environment.items():
         monkeypatch.setenv(name, value)
     return scheduler.submitted
-
-
-def test_the_demo_gives_the_numbers_of_a_local_run(demo, tmp_path, submitted):
-    config = fresh_demo(demo, tmp_path / AWKWARD_NAME)
-    output = gravcal("run", config, "--profile", "generic").stdout
-    assert_same_numbers(config.parent / "results", demo / "results")
-    assert f"{len(submitted())} jobs to run" in output
-    assert all(int(number) > 0 for _, *numbers in submitted() for number in numbers)
 
 
 def test_jobs_of_plain_snakemake_do_not_plan_again(tmp_path, submitted):

@@ -9,6 +9,7 @@ import time
 import pytest
 from support.commands import gravcal, refusal
 from support.runs import AWKWARD_NAME, COMPARISON, assert_same_numbers, fresh_demo, small_config
+from support.small_mission import UNTIL, make_one_day
 
 pytestmark = [
     pytest.mark.cluster,
@@ -28,17 +29,17 @@ def await_job(results, run, state):
         time.sleep(0.1)
 
 
-def test_the_demo_gives_the_numbers_of_a_local_run(demo, tmp_path):
-    config = fresh_demo(demo, tmp_path / AWKWARD_NAME)
+def test_a_day_gives_the_numbers_of_a_local_run(made_once, tmp_path):
+    local = made_once("one-day", make_one_day)
+    config = fresh_demo(local, tmp_path / AWKWARD_NAME)
     results = config.parent / "results"
-    output = gravcal("run", config, "--profile", "slurm").stdout
-    assert_same_numbers(results, demo / "results")
-    assert (results / "report" / "index.html").is_file()
+    output = gravcal("run", config, *UNTIL, "--profile", "slurm").stdout
+    assert_same_numbers(results, local / "results")
     jobs = queue(results)
     assert f"{len(jobs)} jobs to run" in output
     assert {state for state, _, _ in jobs} == {"COMPLETED"}
     assert all(memory != "0" and limit != "UNLIMITED" for _, memory, limit in jobs)
-    assert "Nothing to be done" in gravcal("run", config, "-n").stdout
+    assert "Nothing to be done" in gravcal("run", config, *UNTIL, "-n").stdout
 
 
 def test_a_jobs_own_message_reaches_the_user(tmp_path):

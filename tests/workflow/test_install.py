@@ -17,7 +17,7 @@ import typer
 import xarray as xr
 from support.archive_server import graz_path, small_orbit
 from support.commands import REPOSITORY, gravcal, write_config
-from support.runs import assert_same_numbers, environment_without, fresh_demo
+from support.runs import AWKWARD_NAME, assert_same_numbers, environment_without, fresh_demo
 from support.scheduler import Scheduler
 
 from gravcal.accelerometer.sampling.pulses import in_pulse
@@ -79,7 +79,8 @@ def as_user(venv, cache, *arguments, cwd=None, more=None, prefix=()):
 def venv(repository, tmp_path_factory):
     folder = tmp_path_factory.mktemp("from-git")
     call(PYTHON, "-m", "venv", folder)
-    call(folder / "bin" / "pip", "install", f"gravcal[cluster] @ git+{repository.as_uri()}")
+    # Most of what pip would compile is never imported.
+    call(folder / "bin" / "pip", "install", "--no-compile", f"gravcal[cluster] @ git+{repository.as_uri()}")
     return folder
 
 
@@ -89,10 +90,33 @@ def installed(venv, cache):
 
 
 @pytest.fixture(scope="module")
-def users_demo(installed, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("an example")
-    assert "error/sigma" in installed("demo", folder)
+def wheel(repository, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    by_uv_or_pip(PYTHON, ["build", "--out-dir", folder, repository], ["wheel", "--no-deps", "-w", folder, repository])
+    (built,) = folder.glob("*.whl")
+    return built
+
+
+@pytest.fixture(scope="module")
+def wheels_venv(wheel, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("from-wheel")
+    call(PYTHON, "-m", "venv", folder)
+    by_uv_or_pip(folder / "bin" / "python", ["pip", "install", "--compile-bytecode", wheel], ["install", wheel])
     return folder
+
+
+@pytest.fixture(scope="module")
+def users_demo(wheels_venv, cache, tmp_path_factory):
+    """Run from the wheel, whose install is read-only meanwhile."""
+    work = tmp_path_factory.mktemp("an example")
+    # Only the folders, since uv links files to its cache.
+    call("find", wheels_venv, "-type", "d", "-exec", "chmod", "a-w", "{}", "+")
+    try:
+        assert subprocess.run([*AS_ANY_USER, "touch", wheels_venv / "probe"], capture_output=True).returncode != 0
+        assert "error/sigma" in as_user(wheels_venv, cache, "demo", cwd=work, prefix=AS_ANY_USER)
+    finally:
+        call("find", wheels_venv, "-type", "d", "-exec", "chmod", "u+w", "{}", "+")
+    return work / "gravcal-demo"
 
 
 def assert_same_calibration(folder, pinned):
@@ -103,48 +127,32 @@ def assert_same_calibration(folder, pinned):
         np.testing.assert_allclose(ours[f"{name}_sigma"], theirs[f"{name}_sigma"], rtol=0.02, atol=0)
 
 
-def test_a_read_only_wheel_runs_the_demo_and_a_reinstall_reruns_nothing(repository, cache, demo, tmp_path):
-    venv, work = tmp_path / "venv", tmp_path / "work"
-    call(PYTHON, "-m", "venv", venv)
-    python = venv / "bin" / "python"
-    by_uv_or_pip(
-        python, ["build", "--out-dir", tmp_path, repository], ["wheel", "--no-deps", "-w", tmp_path, repository]
-    )
-    (wheel,) = tmp_path.glob("*.whl")
-    by_uv_or_pip(python, ["pip", "install", "--compile-bytecode", wheel], ["install", wheel])
-    work.mkdir()
-    config = work / "gravcal-demo" / "config.yaml"
-
-    # Only the folders, since uv links files to its cache.
-    call("find", venv, "-type", "d", "-exec", "chmod", "a-w", "{}", "+")
-    try:
-        assert subprocess.run([*AS_ANY_USER, "touch", venv / "probe"], capture_output=True).returncode != 0
-        assert "error/sigma" in as_user(venv, cache, "demo", cwd=work, prefix=AS_ANY_USER)
-    finally:
-        call("find", venv, "-type", "d", "-exec", "chmod", "u+w", "{}", "+")
-    assert_same_calibration(config.parent, demo)
-    assert not any(venv.rglob("gravcal*.nbc"))
+def test_a_read_only_wheel_runs_the_demo_and_a_reinstall_reruns_nothing(wheel, wheels_venv, cache, users_demo, demo):
+    assert_same_calibration(users_demo, demo)
+    assert "Warning:" not in (users_demo / "results/logs/snakemake.log").read_text("utf-8")
+    assert not any(wheels_venv.rglob("gravcal*.nbc"))
     assert any((cache / "gravcal").glob("*.nbc"))
 
-    call(python, "-m", "pip", "install", "--force-reinstall", "--no-deps", wheel)
-    assert "Nothing to be done" in as_user(venv, cache, "run", config, "-n")
+    config = users_demo / "config.yaml"
+    call(wheels_venv / "bin" / "pip", "install", "--force-reinstall", "--no-deps", wheel)
+    assert "Nothing to be done" in as_user(wheels_venv, cache, "run", config, "-n")
     # Nor does another Python. The satellite's stages would also follow a newer table of the Earth's orientation.
     assert "Nothing to be done" in gravcal("run", config, "--until", "comparisons", "-n").stdout
 
 
-def test_an_install_from_git_runs_the_demo_and_ships_the_workflow(venv, users_demo, demo, tmp_path):
-    assert_same_calibration(users_demo, demo)
-    assert "Warning:" not in (users_demo / "results/logs/snakemake.log").read_text("utf-8")
+def test_an_install_from_git_ships_the_workflow(venv, tmp_path):
     snakefile = call(venv / "bin/python", "-c", "import gravcal; print(gravcal.snakefile())", cwd=tmp_path).stdout
     assert snakefile.startswith(str(venv))
     assert sorted(os.listdir(f"{os.path.dirname(snakefile)}/config/profiles")) == ["generic", "slurm"]
 
 
-def test_the_generic_profile_gives_the_numbers_of_a_local_run(installed, users_demo, tmp_path):
-    config, scheduler = fresh_demo(users_demo, tmp_path / "demo"), Scheduler(tmp_path)
+def test_the_demo_through_the_generic_profile_gives_the_numbers_of_a_local_run(installed, users_demo, tmp_path):
+    config, scheduler = fresh_demo(users_demo, tmp_path / AWKWARD_NAME), Scheduler(tmp_path)
     output = installed("run", config, "--profile", "generic", more=scheduler.environment)
     assert f"{len(scheduler.submitted())} jobs to run" in output
+    assert all(int(number) > 0 for _, *numbers in scheduler.submitted() for number in numbers)
     assert_same_numbers(config.parent / "results", users_demo / "results")
+    assert (config.parent / "results/report/index.html").is_file()
 
 
 def test_every_command(installed, users_demo, archives, tmp_path):
