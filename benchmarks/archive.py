@@ -273,7 +273,7 @@ def main() -> None:
     versions, rows = [Version("ours", CHECKOUT, folder, cores)], []
     if options.peer:
         versions.insert(0, Version("peer", unpacked(options.peer, folder / "peer-checkout"), folder, cores))
-    if {"archive", "month", "orbit"} & set(options.only):
+    if days > 1 and {"archive", "month", "orbit"} & set(options.only):
         print("A first day, which compiles the kernels")
         for version in versions:
             version.run_anew(first_days(folder, 1), 1)

@@ -1,9 +1,13 @@
-"""The examples of the released manuals run as they were printed, without a warning. Equal examples run once."""
+"""The examples of the released manuals run as they were printed, without a warning.
+
+Equal examples run once: those that today's manual still has are left to tests/workflow/test_docs.py.
+"""
 
 import pytest
 import yaml
 from support.commands import write_config
 from support.examples import (
+    IN_THE_DEMOS_FOLDER,
     blocks,
     code_of,
     copy_demo,
@@ -20,13 +24,12 @@ from gravcal.comparison.adjustment import adjust_comparison
 from gravcal.comparison.settings import ComparisonSettings
 from gravcal.simulation.comparison import write_example
 
-IN_THE_DEMOS_FOLDER = ["running", "python-api", "forces", "simulator", "freefall", "comparison", "report", "export"]
 WITH_CONFIG = ["freefall", "comparison", "surface-forces", "forces", "density", "tutorial"]
 PROGRAMS = ("sh", "python")
 _TESTED = set()
 
 
-def each_page(names, languages=PROGRAMS):
+def each_page(names, languages=PROGRAMS, run_from_todays_manual=False):
     """Each release's page of these names that has blocks in these languages, unless an earlier one has the same."""
     _TESTED.update((name, language) for name in names for language in languages)
     paths = {}
@@ -35,10 +38,14 @@ def each_page(names, languages=PROGRAMS):
         for name in names:
             path = paths[f"{release}-{name}"] = release.folder / "examples" / f"{name}.md"
             if path.exists() and (code := [block for block in code_of(path) if block[0] in languages]):
-                yield name, code
+                yield name, (name, code)
 
-    found = list(distinct(examples))
-    return pytest.mark.parametrize("page", [paths[name] for name in found], ids=found)
+    def case(label, name, code):
+        today = code_of("README.md" if name == "readme" else f"docs/{name}.md") if run_from_todays_manual else []
+        is_same = code == [block for block in today if block[0] in languages]
+        return pytest.param(paths[label], id=label, marks=pytest.mark.skipif(is_same, reason="as in today's manual"))
+
+    return pytest.mark.parametrize("page", [case(label, *found) for label, found in distinct(examples).items()])
 
 
 @pytest.mark.parametrize("release", releases(), ids=str)
@@ -48,13 +55,13 @@ def test_no_example_is_left_out(release):
 
 
 @pytest.mark.long
-@each_page(IN_THE_DEMOS_FOLDER)
+@each_page(IN_THE_DEMOS_FOLDER, run_from_todays_manual=True)
 def test_in_the_demos_folder(demo, tmp_path, page):
     run_examples(page, copy_demo(demo, tmp_path / "demo"))
 
 
 @pytest.mark.long
-@each_page(["tutorial"])
+@each_page(["tutorial"], run_from_todays_manual=True)
 def test_the_tutorial(archives, tmp_path, page):
     """A tutorial that does not fetch its files finds them in place."""
     fetches = any("gravcal fetch" in code for code in blocks(page, "sh"))
@@ -68,14 +75,14 @@ def test_the_tutorial(archives, tmp_path, page):
 
 
 @pytest.mark.long
-@each_page(["fetch"])
+@each_page(["fetch"], run_from_todays_manual=True)
 def test_the_dry_runs_of_fetch(archives, tmp_path, page):
     assert all("://" in printed for printed in run_examples(page, tmp_path))
     assert (archives.asked, list(tmp_path.iterdir())) == ([], [])
 
 
 @pytest.mark.long
-@each_page(["readme"])
+@each_page(["readme"], run_from_todays_manual=True)
 def test_the_readme_on_real_files(shared, tmp_path, page):
     copy_real_day(shared, tmp_path)
     run_examples(page, tmp_path)

@@ -19,6 +19,7 @@ from gravcal.earth.timescales import DAY, MJD_ZERO
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.scenario import Scenario
 
+IN_THE_DEMOS_FOLDER = ["running", "python-api", "forces", "simulator", "freefall", "comparison", "report", "export"]
 _BLOCK = re.compile(r"(<!-- not tested: .*-->\n)?```(\w+)\n((?s:.*?))```")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.archive_server import ERROR_PAGE, grace_path, graz_path
 from support.commands import REPOSITORY
-from support.examples import copy_demo, copy_real_day, run_examples, write_tutorial_downloads
+from support.examples import IN_THE_DEMOS_FOLDER, copy_demo, copy_real_day, run_examples, write_tutorial_downloads
 
 from gravcal.pipeline.declarations import diagram
 from gravcal.pipeline.declarations.declaration import Read, Stage
@@ -32,11 +32,14 @@ def test_the_tutorial(archives, tmp_path):
     assert "trend.degree changed from 1 to 0" in printed[-1]
     assert "windows  " not in printed[-1]
     assert (tmp_path / "window.pdf").read_bytes().startswith(b"%PDF")
-    assert abs(load_result(tmp_path / "results/grace-a/eigen-6s/joint/trend.nc")["scale"][0] - 0.96) < 0.01
+    scale = load_result(tmp_path / "results/grace-a/eigen-6s/joint/trend.nc")["scale"]
+    assert abs(scale[0] - 0.96) < 0.01
+    assert abs(scale[1] - 0.9797) < 1e-12
 
 
 def test_the_dry_runs_of_fetch(archives, tmp_path):
     printed = run_examples("docs/fetch.md", tmp_path)
+    assert all("://" in each for each in printed)
     assert "gracefo_1B_2023-06-02_RL04.ascii.noLRI.tgz" in printed[0]
     assert "https://mirror.example/isdc/champ/OG" in printed[1]
     assert (archives.asked, list(tmp_path.iterdir())) == ([], [])
@@ -49,9 +52,7 @@ def test_the_readmes_example_on_real_files(shared, tmp_path):
     assert 0.8 < load_result(tmp_path / "results/grace-a/eigen-6s/joint/trend.nc")["scale"][0] < 0.9
 
 
-@pytest.mark.parametrize(
-    "page", ["running", "python-api", "forces", "simulator", "freefall", "comparison", "report", "export"]
-)
+@pytest.mark.parametrize("page", IN_THE_DEMOS_FOLDER)
 def test_examples_in_the_demos_folder(demo, tmp_path, page):
     run_examples(f"docs/{page}.md", copy_demo(demo, tmp_path / "demo"))
 

@@ -75,7 +75,7 @@ def test_temperature_jumps_and_the_model_reach_across_the_end_of_a_month(tmp_pat
     kinds = [*KINDS, "temperature"]
     satellite = {kind: kind for kind in kinds} | {"spacecraft": "grace"}
     settings = {"period": {"start": "2003-10-31", "end": "2003-11-01"}, "satellites": {"sat": satellite}}
-    printed = gravcal("run", write_config(tmp_path, settings)).stdout
+    printed = gravcal("run", write_config(tmp_path, settings), *UNTIL).stdout
     assert "at 2003-11-01T00:07:13, and the calibration follows it" in printed
     assert "the bias follows the temperature after" in printed
 

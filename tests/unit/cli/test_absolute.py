@@ -37,8 +37,8 @@ def smallest_comparison(folder):
 @pytest.mark.parametrize(
     ("make", "section", "charts"),
     [
-        (project, drops_section, 3),
-        (lambda folder: project(folder, average=True), drops_section, 3),
+        pytest.param(project, drops_section, 3, marks=pytest.mark.long),
+        pytest.param(lambda folder: project(folder, average=True), drops_section, 3, marks=pytest.mark.long),
         (lambda folder: reduce(one_drop(folder), spectral=False), drops_section, 2),
         (full_comparison, comparison_section, 2),
         (smallest_comparison, comparison_section, 2),

@@ -122,6 +122,7 @@ def test_the_spectrum_is_the_gain_of_a_full_fit_at_each_frequency():
         assert abs(heights[index] - (residuals @ residuals - left)) < 1e-7
 
 
+@pytest.mark.long
 def test_false_alarms_in_pure_noise():
     random = np.random.default_rng(2)
 
@@ -134,6 +135,7 @@ def test_false_alarms_in_pure_noise():
     assert 0.5 < alarms(100, threshold="jeudy", max_waves=1) < 0.78
 
 
+@pytest.mark.long
 def test_sigma_covers_the_error_of_noisy_drops():
     random = np.random.default_rng(3)
     fits = [searched(random.normal(0, 1.0, 439), JEUDY_WAVES) for _ in range(200)]
