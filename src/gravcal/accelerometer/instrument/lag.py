@@ -69,7 +69,8 @@ def lag_of_day(sound: Sound, time: Times, template: Floats, midnight: np.datetim
     for segment in ranked[whole[ranked] & (strength[1:, ranked].sum(axis=0) > 0)]:
         rows, width = slice(*limits[segment]), 2 * int(_MEDIAN_S / sound.interval_s / 2) + 1
         smooth = (ndimage.median_filter(own, width, mode="nearest") for own in sound.values[:, rows])
-        shifted = [np.interp(epochs[segment] + _LAGS_S[:, None], seconds[rows], own - own[0]) for own in smooth]
+        # With the lags last, each point lies beside the one before, where the interpolation looks first.
+        shifted = [np.interp(epochs[segment, :, None] + _LAGS_S, seconds[rows], own - own[0]).T for own in smooth]
         readouts = _less_trend(np.array(shifted))
         both = np.maximum(np.sum(readouts**2, axis=2) * strength[:, segment, None], 1e-300)
         explained = np.minimum(np.matvec(readouts, template[:, segment]) ** 2 / both, 0.999)

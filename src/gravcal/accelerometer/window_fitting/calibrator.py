@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.instrument.changes import Changes
-from gravcal.accelerometer.instrument.events import UNUSABLE, Event, Kind, cut_to, inside, starting_in
+from gravcal.accelerometer.instrument.events import UNUSABLE, Event, Kind, cut_to, inside
 from gravcal.accelerometer.instrument.steps import CLEAR, Step
 from gravcal.accelerometer.manoeuvres.in_readouts import pushes
 from gravcal.accelerometer.manoeuvres.listed import Manoeuvre, Source
@@ -96,7 +96,9 @@ class Calibrator:
         manoeuvres: Sequence[KnownManoeuvre] = (),
     ) -> None:
         """`events` are the inspection's."""
-        self._events = events
+        self._events = [event for event in events if event.kind not in _STEPS]
+        self._all_steps = sorted((event for event in events if event.kind in _STEPS), key=lambda step: step.start)
+        self._step_times = np.array([step.start for step in self._all_steps], "datetime64[ns]")
         self._given = [
             Manoeuvre(np.datetime64(own.start, "ns"), np.datetime64(own.end, "ns"), Source.CONFIG) for own in manoeuvres
         ]
@@ -122,8 +124,8 @@ class Calibrator:
 
     def _steps(self, start: np.datetime64, end: np.datetime64) -> list[Event]:
         """First those for the references to judge, the likeliest before the rest. Last the faint ones in gaps."""
-        steps = (event for event in self._events if event.kind in _STEPS)
-        return sorted(starting_in(steps, start, end), key=lambda step: (_is_faint(step), -step.score))
+        first, stop = np.searchsorted(self._step_times, np.array([start, end], "datetime64[ns]"))
+        return sorted(self._all_steps[first:stop], key=lambda step: (_is_faint(step), -step.score))
 
     def _less_changes(self, arc: Arc, steps: Sequence[Event], centre: np.datetime64) -> Arc:
         """With the readouts as if the sure steps and the relaxations stood throughout as they do at `centre`."""
