@@ -12,6 +12,7 @@ from support.commands import write_config
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.forces.settings import GravityModelSettings
 from gravcal.simulation.real_errors import CASES, Trial, recorded_case, rms, true_flight
+from gravcal.simulation.scenario import Scenario
 from gravcal.store import load_result
 
 pytestmark = pytest.mark.long
@@ -66,6 +67,18 @@ def test_with_all_errors_at_once_the_sigmas_are_not_padded(shared, with_model):
     assert [outcome.jumps_to_the_second for outcome in found] == [2] * len(SEEDS)
     if with_model:
         assert np.all(1e9 * rms(found, "error") < [0.6, 4, 4])
+
+
+@pytest.mark.parametrize("seed", [0, 3, 4])
+def test_a_precise_orbit_does_not_drive_the_y_and_z_scales_off(seed):
+    """White noise leaves the means so sharp that it shows any flaw in what is taken for the readouts' slow part."""
+    noise = {"rms_m": [0.01] * 3, "ar": [], "white_share": 1}
+    flight = Scenario(satellite="B", altitude_km=400, density_variation=0, position_noise=noise, seed=seed)
+    run = Trial(flight, GravityModelSettings()).run(CASES["none"])
+    for with_model in (False, True):
+        outcome = run.outcome_of(CASES["none"], with_model)
+        assert np.all(outcome.scale_ratio < 3**2)
+        assert json.loads(outcome.trend.attrs["warnings"]) == []
 
 
 def test_unknowns_for_errors_that_are_absent_add_little_noise(shared):

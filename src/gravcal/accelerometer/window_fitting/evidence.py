@@ -3,6 +3,7 @@
 import numpy as np
 
 from gravcal.accelerometer.instrument.steps import Step
+from gravcal.accelerometer.orbit.dynamics import orbital_period_s
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.accelerometer.window_fitting.arc import Arc
 from gravcal.accelerometer.window_fitting.window_fit import Reference, Regressors
@@ -11,6 +12,9 @@ from gravcal.earth.timescales import seconds_since
 
 # A part with fewer of its epochs gives no mean of the modelled forces.
 _LEAST_COVERAGE = 0.3
+_HARMONICS = np.arange(1, 4)
+# A wave with fewer cycles in a window is too like straight lines over its parts.
+_FEWEST_CYCLES = 0.6 * columns.PARTS
 
 
 def after(arc: Arc, step: Step) -> Floats:
@@ -37,9 +41,17 @@ def _slow(regressors: Floats) -> Floats:
     return np.column_stack([1 - later.sum(axis=1), later])
 
 
-def slow_parts(regressors: Floats) -> Floats:
-    slow = _slow(regressors)
-    return np.asarray(np.linalg.solve(slow.T @ slow, slow.T @ regressors), float)
+def slow_parts(arc: Arc, regressors: Floats) -> Floats:
+    """(node, regressor). What recurs each revolution is fitted beside them.
+
+    It would otherwise bend the lines at the window's ends. A precise orbit sees such bends, and as the readouts do not
+    have them, they would drive the y and z scales off.
+    """
+    revolutions = len(arc) * arc.step_s / orbital_period_s(arc.position, arc.velocity)
+    cycles = revolutions * _HARMONICS[revolutions * _HARMONICS > _FEWEST_CYCLES]
+    angles = 2 * np.pi * np.outer(np.arange(len(arc)) / len(arc), cycles)
+    design = np.column_stack([_slow(regressors), np.cos(angles), np.sin(angles)])
+    return np.asarray(np.linalg.solve(design.T @ design, design.T @ regressors)[: columns.PARTS + 1], float)
 
 
 def reference_of(arc: Arc, regressors: Floats) -> Reference:

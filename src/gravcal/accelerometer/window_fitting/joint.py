@@ -55,7 +55,7 @@ def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Step | None = N
             triangle[:-1, :-1] / scatter,
             fit.residuals[:-1] / scatter,
             sensitivity,
-            slow_parts(regressors),
+            slow_parts(arc, regressors),
             reference_of(arc, regressors) if arc.surface.size else None,
             reduction.evidence(own, fit.parameters) if count else None,
         ),
