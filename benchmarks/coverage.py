@@ -11,12 +11,12 @@ import time
 from pathlib import Path
 
 import numpy as np
+from trials.monte_carlo import NOISES, Errors, observe, window_inputs
 
 from gravcal.accelerometer.settings import CalibrationSettings
 from gravcal.accelerometer.windows import windows
 from gravcal.forces.settings import GravityModelSettings
 from gravcal.simulation.flight import fly
-from gravcal.simulation.monte_carlo import NOISES, Errors, observe, window_inputs
 from gravcal.simulation.scenario import Scenario
 
 USUAL = "AR(1) + white"

@@ -11,9 +11,9 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+from trials.density_trials import DRAGS, Outcome, Trial, drawn_burn, flight_under, is_burn
 
 from gravcal.forces.settings import GravityModelSettings
-from gravcal.simulation.density_trials import DRAGS, Outcome, Trial, drawn_burn, flight_under, is_burn
 
 WAYS = {
     "orbit alone": lambda trial: trial.from_orbit,

@@ -13,8 +13,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from real_errors import cells
-
-from gravcal.simulation.instrument_faults import CASES, STORM, Outcome, Trial, windy_flight
+from trials.instrument_faults import CASES, STORM, Outcome, Trial, windy_flight
 
 IN_A_STORM = "storm"
 

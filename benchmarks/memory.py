@@ -18,10 +18,10 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from gravcal.accelerometer.orbit.attitude import nadir_attitude
 from gravcal.earth.constants import EARTH_GM_M3_S2
 from gravcal.earth.timescales import J2000, MJD_ZERO, SECOND
 from gravcal.formats.satellite_series.writers import write_sca1b, write_sp3
+from gravcal.orbit.attitude import nadir_attitude
 from gravcal.pipeline.code import workflow_folder
 
 START, RADIUS_M = np.datetime64("2020-01-01"), 6.87e6

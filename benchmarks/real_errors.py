@@ -13,9 +13,9 @@ from datetime import date
 from pathlib import Path
 
 import numpy as np
+from trials.real_errors import CASES, QUIET_SUN, Case, Outcome, Run, Trial, recorded_case, rms, true_flight
 
 from gravcal.forces.settings import GravityModelSettings
-from gravcal.simulation.real_errors import CASES, QUIET_SUN, Case, Outcome, Run, Trial, recorded_case, rms, true_flight
 
 RECORDED, RECORDED_DAYS = "recorded errors, a week", 7
 

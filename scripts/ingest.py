@@ -1,9 +1,9 @@
 from gravcal.accelerometer.ingest import NOMINAL_WARNING, ingest
-from gravcal.accelerometer.orbit.sanity import find_slips, judge
-from gravcal.accelerometer.sampling.series import Grid
+from gravcal.accelerometer.sanity import find_slips, judge
 from gravcal.accelerometer.settings import IngestSettings
 from gravcal.pipeline.running.job import Job, run
 from gravcal.pipeline.running.mission_files import MissionFiles
+from gravcal.sampling.series import Grid
 
 
 def main(job: Job) -> None:

@@ -6,42 +6,43 @@ gravcal itself must use the new paths: a stage's code hash does not follow the o
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
-from importlib.util import find_spec
+from importlib.util import find_spec, spec_from_file_location
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
 MOVED = {
     "gravcal.accelerometer.air.measured_drag": "gravcal.air.measured_drag",
-    "gravcal.accelerometer.air.pulses": "gravcal.accelerometer.sampling.pulses",
+    "gravcal.accelerometer.air.pulses": "gravcal.sampling.pulses",
     "gravcal.accelerometer.air.track": "gravcal.air.track",
-    "gravcal.accelerometer.along_orbit": "gravcal.accelerometer.orbit.along_orbit",
-    "gravcal.accelerometer.arc": "gravcal.accelerometer.window_fitting.arc",
-    "gravcal.accelerometer.attitude": "gravcal.accelerometer.orbit.attitude",
-    "gravcal.accelerometer.averaging": "gravcal.accelerometer.sampling.averaging",
+    "gravcal.accelerometer.along_orbit": "gravcal.orbit.along_orbit",
+    "gravcal.accelerometer.arc": "gravcal.orbit.fitting.arc",
+    "gravcal.accelerometer.attitude": "gravcal.orbit.attitude",
+    "gravcal.accelerometer.averaging": "gravcal.sampling.averaging",
     "gravcal.accelerometer.calibrator": "gravcal.accelerometer.window_fitting.calibrator",
     "gravcal.accelerometer.density": "gravcal.air.density",
-    "gravcal.accelerometer.dynamics": "gravcal.accelerometer.orbit.dynamics",
-    "gravcal.accelerometer.filter_study": "gravcal.accelerometer.sampling.filter_study",
-    "gravcal.accelerometer.filters": "gravcal.accelerometer.sampling.filters",
-    "gravcal.accelerometer.fitting.arc": "gravcal.accelerometer.window_fitting.arc",
+    "gravcal.accelerometer.dynamics": "gravcal.orbit.dynamics",
+    "gravcal.accelerometer.filter_study": "gravcal.sampling.filter_study",
+    "gravcal.accelerometer.filters": "gravcal.sampling.filters",
+    "gravcal.accelerometer.fitting.arc": "gravcal.orbit.fitting.arc",
     "gravcal.accelerometer.fitting.calibrator": "gravcal.accelerometer.window_fitting.calibrator",
     "gravcal.accelerometer.fitting.columns": "gravcal.accelerometer.window_fitting.columns",
-    "gravcal.accelerometer.fitting.geometry": "gravcal.accelerometer.window_fitting.geometry",
+    "gravcal.accelerometer.fitting.geometry": "gravcal.orbit.fitting.geometry",
     "gravcal.accelerometer.fitting.per_axis": "gravcal.accelerometer.window_fitting.per_axis",
     "gravcal.accelerometer.fitting.readout_steps": "gravcal.accelerometer.instrument.steps",
-    "gravcal.accelerometer.fitting.roughness": "gravcal.accelerometer.window_fitting.roughness",
+    "gravcal.accelerometer.fitting.roughness": "gravcal.orbit.fitting.roughness",
     "gravcal.accelerometer.fitting.stored_evidence": "gravcal.accelerometer.window_fitting.stored_evidence",
     "gravcal.accelerometer.fitting.window_fit": "gravcal.accelerometer.window_fitting.window_fit",
-    "gravcal.accelerometer.gridding": "gravcal.accelerometer.orbit.gridding",
+    "gravcal.accelerometer.gridding": "gravcal.orbit.gridding",
     "gravcal.accelerometer.joint.day": "gravcal.accelerometer.window_fitting.day_noise",
-    "gravcal.accelerometer.joint.equations": "gravcal.accelerometer.window_fitting.joint_equations",
+    "gravcal.accelerometer.joint.equations": "gravcal.orbit.fitting.joint_equations",
     "gravcal.accelerometer.joint.evidence": "gravcal.accelerometer.window_fitting.evidence",
-    "gravcal.accelerometer.joint.kalman_filter": "gravcal.accelerometer.window_fitting.kalman.forward",
-    "gravcal.accelerometer.joint.kalman_smoother": "gravcal.accelerometer.window_fitting.kalman.backward",
-    "gravcal.accelerometer.joint.noise": "gravcal.accelerometer.window_fitting.noise_model",
-    "gravcal.accelerometer.joint.passes": "gravcal.accelerometer.window_fitting.kalman.passes",
-    "gravcal.accelerometer.joint.screening": "gravcal.accelerometer.window_fitting.position_faults",
-    "gravcal.accelerometer.joint.state_space": "gravcal.accelerometer.window_fitting.kalman.state_space",
+    "gravcal.accelerometer.joint.kalman_filter": "gravcal.orbit.fitting.kalman.forward",
+    "gravcal.accelerometer.joint.kalman_smoother": "gravcal.orbit.fitting.kalman.backward",
+    "gravcal.accelerometer.joint.noise": "gravcal.orbit.fitting.noise_model",
+    "gravcal.accelerometer.joint.passes": "gravcal.orbit.fitting.kalman.passes",
+    "gravcal.accelerometer.joint.screening": "gravcal.orbit.fitting.position_faults",
+    "gravcal.accelerometer.joint.state_space": "gravcal.orbit.fitting.kalman.state_space",
     "gravcal.accelerometer.joint.window": "gravcal.accelerometer.window_fitting.joint",
     "gravcal.accelerometer.longterm.applying": "gravcal.accelerometer.period_fitting.applying",
     "gravcal.accelerometer.longterm.combination": "gravcal.accelerometer.period_fitting.combination",
@@ -49,11 +50,25 @@ MOVED = {
     "gravcal.accelerometer.longterm.model": "gravcal.accelerometer.period_fitting.calibration",
     "gravcal.accelerometer.longterm.selection": "gravcal.accelerometer.period_fitting.selection",
     "gravcal.accelerometer.longterm.warnings": "gravcal.accelerometer.period_fitting.warnings",
-    "gravcal.accelerometer.margins": "gravcal.accelerometer.sampling.margins",
+    "gravcal.accelerometer.manoeuvres.listed": "gravcal.orbit.manoeuvres",
+    "gravcal.accelerometer.margins": "gravcal.sampling.margins",
+    "gravcal.accelerometer.orbit.along_orbit": "gravcal.orbit.along_orbit",
+    "gravcal.accelerometer.orbit.attitude": "gravcal.orbit.attitude",
+    "gravcal.accelerometer.orbit.dynamics": "gravcal.orbit.dynamics",
+    "gravcal.accelerometer.orbit.gridding": "gravcal.orbit.gridding",
+    "gravcal.accelerometer.orbit.joins": "gravcal.orbit.joins",
+    "gravcal.accelerometer.orbit.pole": "gravcal.orbit.pole",
+    "gravcal.accelerometer.orbit.sanity": "gravcal.accelerometer.sanity",
     "gravcal.accelerometer.per_axis": "gravcal.accelerometer.window_fitting.per_axis",
-    "gravcal.accelerometer.roughness": "gravcal.accelerometer.window_fitting.roughness",
-    "gravcal.accelerometer.sanity": "gravcal.accelerometer.orbit.sanity",
-    "gravcal.accelerometer.series": "gravcal.accelerometer.sampling.series",
+    "gravcal.accelerometer.roughness": "gravcal.orbit.fitting.roughness",
+    "gravcal.accelerometer.sampling.averaging": "gravcal.sampling.averaging",
+    "gravcal.accelerometer.sampling.carried": "gravcal.sampling.carried",
+    "gravcal.accelerometer.sampling.filter_study": "gravcal.sampling.filter_study",
+    "gravcal.accelerometer.sampling.filters": "gravcal.sampling.filters",
+    "gravcal.accelerometer.sampling.margins": "gravcal.sampling.margins",
+    "gravcal.accelerometer.sampling.pulses": "gravcal.sampling.pulses",
+    "gravcal.accelerometer.sampling.series": "gravcal.sampling.series",
+    "gravcal.accelerometer.series": "gravcal.sampling.series",
     "gravcal.accelerometer.smoother.fit": "gravcal.accelerometer.period_fitting.fit",
     "gravcal.accelerometer.smoother.model_errors": "gravcal.accelerometer.period_fitting.effects.model_errors",
     "gravcal.accelerometer.smoother.screening": "gravcal.accelerometer.period_fitting.wild_windows",
@@ -63,6 +78,17 @@ MOVED = {
     "gravcal.accelerometer.smoother.timeline": "gravcal.accelerometer.period_fitting.timeline",
     "gravcal.accelerometer.smoother.unknowns": "gravcal.accelerometer.period_fitting.unknowns",
     "gravcal.accelerometer.window_fit": "gravcal.accelerometer.window_fitting.window_fit",
+    "gravcal.accelerometer.window_fitting.arc": "gravcal.orbit.fitting.arc",
+    "gravcal.accelerometer.window_fitting.fine_force": "gravcal.orbit.fitting.fine_force",
+    "gravcal.accelerometer.window_fitting.geometry": "gravcal.orbit.fitting.geometry",
+    "gravcal.accelerometer.window_fitting.joint_equations": "gravcal.orbit.fitting.joint_equations",
+    "gravcal.accelerometer.window_fitting.kalman.backward": "gravcal.orbit.fitting.kalman.backward",
+    "gravcal.accelerometer.window_fitting.kalman.forward": "gravcal.orbit.fitting.kalman.forward",
+    "gravcal.accelerometer.window_fitting.kalman.passes": "gravcal.orbit.fitting.kalman.passes",
+    "gravcal.accelerometer.window_fitting.kalman.state_space": "gravcal.orbit.fitting.kalman.state_space",
+    "gravcal.accelerometer.window_fitting.noise_model": "gravcal.orbit.fitting.noise_model",
+    "gravcal.accelerometer.window_fitting.position_faults": "gravcal.orbit.fitting.position_faults",
+    "gravcal.accelerometer.window_fitting.roughness": "gravcal.orbit.fitting.roughness",
     "gravcal.compiled": "gravcal.compiling.compiled",
     "gravcal.config": "gravcal.configuration.config",
     "gravcal.config_reader": "gravcal.configuration.reader",
@@ -168,13 +194,27 @@ MOVED = {
     "gravcal.report.wording": "gravcal.report.pages.wording",
 }
 # Folders that are gone. Each imports as an empty package, so that the old paths below it are found.
-DISSOLVED = {f"gravcal.accelerometer.{name}" for name in ("air", "fitting", "joint", "longterm", "smoother")}
+DISSOLVED = {
+    f"gravcal.accelerometer.{name}"
+    for name in ("air", "fitting", "joint", "longterm", "orbit", "sampling", "smoother", "window_fitting.kalman")
+}
+# Released as part of the simulator. They lie in benchmarks/trials, which a wheel carries beside the workflow.
+TRIALS = {
+    f"gravcal.simulation.{name}" for name in ("density_trials", "instrument_faults", "monte_carlo", "real_errors")
+}
+
+
+def _trial_file(name: str) -> Path:
+    package, own = Path(__file__).resolve().parent, f"benchmarks/trials/{name.rpartition('.')[2]}.py"
+    return next(path for path in (package / "workflow" / own, package.parents[1] / own) if path.is_file())
 
 
 class MovedModules:
     """The finder and the loader of the old paths, for `sys.meta_path`."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if name in TRIALS:
+            return spec_from_file_location(name, _trial_file(name))
         if name not in MOVED and name not in DISSOLVED:
             return None
         return ModuleSpec(name, self, is_package=name in DISSOLVED)  # type: ignore[arg-type]

@@ -131,7 +131,8 @@ def record_examples(folder):
     """The one block of the architecture page is a piece of gravcal's own code, and does not run alone."""
     (folder / "examples").mkdir(exist_ok=True)
     for page in PAGES:
-        if page.stem != "architecture" and (found := code_of(page)):
+        found = [(language, code) for language, code in code_of(page) if language != "mermaid"]
+        if page.stem != "architecture" and found:
             text = "\n".join(f"```{language}\n{code}```\n" for language, code in found)
             (folder / "examples" / page.name.lower()).write_text(text, "utf-8")
 

@@ -94,6 +94,15 @@ def test_its_trend_calibrates_its_readouts_as_it_did(results):
 
 def test_its_windows_give_a_trend(results):
     """The estimator may improve, so it is held only to the released x scale's own sigma."""
-    found = trend(opened(results / FITTED / "windows/2003-11.nc"), TrendSettings(bias="polynomial"))
+    found = trend(opened(results / FITTED / "windows/2003-11.nc"), TrendSettings())
     stored = opened(results / FITTED / "trend.nc")
     assert abs(found["scale"][0] - stored["scale"][0]) < stored["scale_sigma"][0]
+
+
+def test_every_sample_opens(release, shared):
+    """Also the kinds that the release's own project lacks, such as density from the orbit alone."""
+    paths = sorted((shared / f"format_{release.format_version}").rglob("*.nc"))
+    assert paths
+    for path in paths:
+        with netCDF4.Dataset(path) as file:
+            assert set(file.variables) <= set(opened(path).variables), path

@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
+from benchmarks.trials.monte_carlo import observe, window_inputs
 from gravcal.accelerometer.settings import CalibrationSettings
 from gravcal.accelerometer.windows import windows
 from gravcal.simulation.flight import fly
-from gravcal.simulation.monte_carlo import observe, window_inputs
 from gravcal.simulation.scenario import Scenario
 
 TRUTH = Scenario()

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from benchmarks.trials.monte_carlo import observe, window_inputs
 from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.readouts import readouts
 from gravcal.accelerometer.settings import CalibrationSettings, TrendSettings
@@ -12,7 +13,6 @@ from gravcal.accelerometer.surface import surface
 from gravcal.accelerometer.windows import windows
 from gravcal.earth.timescales import SECOND
 from gravcal.simulation.flight import fly
-from gravcal.simulation.monte_carlo import observe, window_inputs
 from gravcal.simulation.scenario import Scenario
 from gravcal.simulation.spacecraft import true_spacecraft
 

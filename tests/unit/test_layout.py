@@ -7,7 +7,7 @@ from importlib import import_module
 import pytest
 from support.commands import REPOSITORY
 
-from gravcal.moved import MOVED
+from gravcal.moved import MOVED, TRIALS
 
 
 @pytest.mark.filterwarnings("error:.*gravcal")
@@ -31,3 +31,8 @@ def test_no_folder_has_more_modules_than_a_newcomer_can_survey():
     modules = [path for top in ("src", "tests", "scripts", "benchmarks") for path in (REPOSITORY / top).rglob("*.py")]
     counts = Counter(path.parent for path in modules if path.name != "__init__.py")
     assert {folder: count for folder, count in counts.items() if count > 18} == {}
+
+
+def test_the_released_trials_keep_their_names():
+    assert all(import_module(name).__name__ == name for name in TRIALS)
+    assert import_module("gravcal.simulation.real_errors").observe.__module__ == "gravcal.simulation.monte_carlo"

@@ -10,8 +10,8 @@ import yaml
 from support.commands import gravcal, write_config
 from support.small_mission import KINDS
 
-from gravcal.accelerometer.calibrated import Support
 from gravcal.formats.tables.calibration_table import read_calibration_table
+from gravcal.sampling.statuses import Support
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.scenario import Scenario
 from gravcal.store import between, joined, load_result

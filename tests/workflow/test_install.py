@@ -20,8 +20,8 @@ from support.commands import REPOSITORY, gravcal, write_config
 from support.runs import AWKWARD_NAME, assert_same_numbers, environment_without, fresh_demo
 from support.scheduler import Scheduler
 
-from gravcal.accelerometer.sampling.pulses import in_pulse
 from gravcal.cli.main import app
+from gravcal.sampling.pulses import in_pulse
 from gravcal.store import load_result
 
 PYTHON = os.environ.get("USERS_PYTHON", sys.executable)

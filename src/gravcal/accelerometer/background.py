@@ -2,9 +2,9 @@
 
 import xarray as xr
 
-from gravcal.accelerometer.orbit.along_orbit import force_series, known_states
 from gravcal.forces.background import background_accelerations
 from gravcal.forces.settings import ForceSettings
+from gravcal.orbit.along_orbit import force_series, known_states
 
 
 def background(ingested: xr.Dataset, settings: ForceSettings = ForceSettings()) -> xr.Dataset:

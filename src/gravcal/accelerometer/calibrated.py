@@ -1,22 +1,21 @@
 """Calibrated: the readouts at their own rate under the long-term calibration, with their sigma."""
 
-from enum import IntEnum
-
 import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.instrument.events import UNUSABLE, Kind, events_in, rows_of
 from gravcal.accelerometer.instrument.lag import Lags
-from gravcal.accelerometer.manoeuvres.listed import during, manoeuvres_in
 from gravcal.accelerometer.period_fitting.applying import apply_between_nodes
 from gravcal.accelerometer.period_fitting.calibration import JUST_BEFORE, Calibration, Factor
-from gravcal.accelerometer.sampling.averaging import temperature_before
-from gravcal.accelerometer.sampling.margins import LAG_MARGIN_S, READOUT_MARGIN_S
-from gravcal.accelerometer.sampling.series import SATELLITE_FRAME, series, status_variable, vector_variable
 from gravcal.arrays import Floats, Ints, Times
 from gravcal.earth.interpolation import nanoseconds
 from gravcal.earth.timescales import J2000, duration, seconds_since
 from gravcal.errors import GravcalError
+from gravcal.orbit.manoeuvres import during, manoeuvres_in
+from gravcal.sampling.averaging import temperature_before
+from gravcal.sampling.margins import LAG_MARGIN_S, READOUT_MARGIN_S
+from gravcal.sampling.series import SATELLITE_FRAME, series, status_variable, vector_variable
+from gravcal.sampling.statuses import Support
 from gravcal.store import between, flag_variable
 
 # The model is evaluated this often and on both sides of each break, and is a straight line in between.
@@ -24,20 +23,6 @@ _NODE_SPACING = duration(600.0)
 _RATE_SPAN_S = 600.0
 # So many stay in the processor's cache.
 _EPOCHS_AT_A_TIME = 2**16
-
-
-class Support(IntEnum):
-    SUPPORTED = 0
-    BETWEEN_WINDOWS = 1
-    UNSUPPORTED = 2
-    BAD_READOUT = 3
-    FROZEN = 4
-    CLIPPED = 5
-    BURST = 6
-    SETTLING = 7
-    CONTRADICTED = 8
-    """By the orbit."""
-    MISSED_MANOEUVRE = 9
 
 
 def _support(time: Times, trend: xr.Dataset) -> np.ndarray:

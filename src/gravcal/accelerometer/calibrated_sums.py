@@ -6,8 +6,8 @@ from itertools import pairwise, starmap
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.calibrated import Support
 from gravcal.arrays import Floats, Ints, Times
+from gravcal.sampling.statuses import Support
 
 SUMMED = ("acceleration", "acceleration_sigma", "flag")
 

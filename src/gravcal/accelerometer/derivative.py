@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.sampling.filters import savitzky_golay, second_derivative
-from gravcal.accelerometer.sampling.series import Grid, OrbitStatus, series, vector_variable, vectors
 from gravcal.accelerometer.settings import DerivativeSettings
+from gravcal.sampling.filters import savitzky_golay, second_derivative
+from gravcal.sampling.series import Grid, OrbitStatus, series, vector_variable, vectors
 
 
 def derivative(ingested: xr.Dataset, settings: DerivativeSettings = DerivativeSettings()) -> xr.Dataset:

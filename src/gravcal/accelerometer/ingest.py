@@ -5,9 +5,13 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.orbit.attitude import interpolate_attitude, nadir_attitude
-from gravcal.accelerometer.orbit.gridding import move_onto_grid, nearest_samples, screen_and_bridge, velocity_of
-from gravcal.accelerometer.sampling.series import (
+from gravcal.accelerometer.settings import IngestSettings
+from gravcal.arrays import Bools, Floats, Times
+from gravcal.earth.rotation import gcrf_to_itrf, rotate_back
+from gravcal.earth.timescales import SECOND, duration
+from gravcal.orbit.attitude import interpolate_attitude, nadir_attitude
+from gravcal.orbit.gridding import move_onto_grid, nearest_samples, screen_and_bridge, velocity_of
+from gravcal.sampling.series import (
     ELEMENT_OF,
     AttitudeStatus,
     Grid,
@@ -17,10 +21,6 @@ from gravcal.accelerometer.sampling.series import (
     vector_variable,
     vectors,
 )
-from gravcal.accelerometer.settings import IngestSettings
-from gravcal.arrays import Bools, Floats, Times
-from gravcal.earth.rotation import gcrf_to_itrf, rotate_back
-from gravcal.earth.timescales import SECOND, duration
 from gravcal.store import flag_variable, variable
 
 NOMINAL_ATTITUDE = "nominal: nadir pointing, x along the flight and z down"

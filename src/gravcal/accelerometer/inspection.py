@@ -19,13 +19,13 @@ from gravcal.accelerometer.instrument.events import (
 from gravcal.accelerometer.instrument.lag import lag_of_day
 from gravcal.accelerometer.instrument.relaxation import SHORTEST_PAUSE_S, relaxation_of
 from gravcal.accelerometer.instrument.spans import Sound, bursts, gaps, stuck
-from gravcal.accelerometer.orbit.dynamics import NOMINAL_PERIOD_S, orbital_period_s
-from gravcal.accelerometer.sampling.margins import READOUT_MARGIN_S, RELAXATION_S
-from gravcal.accelerometer.sampling.series import SATELLITE_FRAME, Grid, vectors
 from gravcal.arrays import Floats, Times
 from gravcal.earth.ephemeris import body_position
 from gravcal.earth.timescales import DAY, duration
 from gravcal.forces.surface.solar import sunlit_fraction
+from gravcal.orbit.dynamics import NOMINAL_PERIOD_S, orbital_period_s
+from gravcal.sampling.margins import READOUT_MARGIN_S, RELAXATION_S
+from gravcal.sampling.series import SATELLITE_FRAME, Grid, vectors
 from gravcal.store import axis_labels, between
 
 _POLE = np.array([0.0, 0.0, 1.0])

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.sampling.series import ACCELERATION, SATELLITE_FRAME
 from gravcal.errors import GravcalError
+from gravcal.sampling.series import ACCELERATION, SATELLITE_FRAME
 from gravcal.store import AXES, axis_labels, variable
 
 # A spectral density is hard to picture, so the table gives the rms of an error that has it and decays in a minute.

@@ -10,10 +10,10 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.period_fitting.calibration import Calibration
-from gravcal.accelerometer.sampling.series import ACCELERATION
 from gravcal.accelerometer.settings import PublishedSettings, TrendSettings
 from gravcal.accelerometer.trend import trend
 from gravcal.formats.tables.calibration_table import read_calibration_table, technical_note_2
+from gravcal.sampling.series import ACCELERATION
 from gravcal.store import variable
 
 CONVENTIONS = {"outside": "calibrated = bias + scale * readout", "inside": "calibrated = scale * (readout + bias)"}

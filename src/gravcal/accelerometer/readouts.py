@@ -5,10 +5,10 @@ from enum import IntEnum
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.sampling.margins import LONGEST_TEMPERATURE_GAP_S
-from gravcal.accelerometer.sampling.series import SATELLITE_FRAME, series, status_variable, vector_variable
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import duration, seconds_since
+from gravcal.sampling.margins import LONGEST_TEMPERATURE_GAP_S
+from gravcal.sampling.series import SATELLITE_FRAME, series, status_variable, vector_variable
 from gravcal.store import variable
 
 NO_TEMPERATURE_WARNING = "No temperature in the period is valid, so the calibration goes without one."

@@ -5,10 +5,13 @@ import json
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.orbit.attitude import rotation_matrices
-from gravcal.accelerometer.orbit.joins import Join, find_joins
-from gravcal.accelerometer.sampling.filters import SECOND_DIFFERENCE, convolve, savitzky_golay, second_derivative
-from gravcal.accelerometer.sampling.series import (
+from gravcal.arrays import runs
+from gravcal.earth.rotation import rotate_back
+from gravcal.earth.timescales import iso_minute
+from gravcal.orbit.attitude import rotation_matrices
+from gravcal.orbit.joins import Join, find_joins
+from gravcal.sampling.filters import SECOND_DIFFERENCE, convolve, savitzky_golay, second_derivative
+from gravcal.sampling.series import (
     SATELLITE_FRAME,
     Grid,
     series,
@@ -16,9 +19,6 @@ from gravcal.accelerometer.sampling.series import (
     vector_variable,
     vectors,
 )
-from gravcal.arrays import runs
-from gravcal.earth.rotation import rotate_back
-from gravcal.earth.timescales import iso_minute
 
 _MOST_LISTED = 5
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.orbit.along_orbit import force_series, known_states
 from gravcal.forces.field_doubts import field_fault, field_warnings
 from gravcal.forces.settings import GravityModelSettings
 from gravcal.forces.static import load_model, static_acceleration
+from gravcal.orbit.along_orbit import force_series, known_states
 
 
 def static(ingested: xr.Dataset, model: GravityModelSettings = GravityModelSettings()) -> xr.Dataset:

@@ -6,15 +6,15 @@ import warnings
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.orbit.along_orbit import force_series, known_states
-from gravcal.accelerometer.orbit.attitude import rotation_matrices
-from gravcal.accelerometer.orbit.gridding import nearest_samples
-from gravcal.accelerometer.sampling.margins import MASS_REACH_S
-from gravcal.accelerometer.sampling.series import SATELLITE_FRAME, AttitudeStatus, vectors
 from gravcal.arrays import Floats, Times
 from gravcal.forces.surface.atmosphere import activity
 from gravcal.forces.surface.settings import SpacecraftSettings, SurfaceSettings
 from gravcal.forces.surface.total import accelerations_along_orbit
+from gravcal.orbit.along_orbit import force_series, known_states
+from gravcal.orbit.attitude import rotation_matrices
+from gravcal.orbit.gridding import nearest_samples
+from gravcal.sampling.margins import MASS_REACH_S
+from gravcal.sampling.series import SATELLITE_FRAME, AttitudeStatus, vectors
 from gravcal.store import variable
 
 # From GRACE without gas to GRACE-FO at launch.

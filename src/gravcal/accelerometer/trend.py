@@ -10,7 +10,6 @@ from gravcal.accelerometer.instrument.events import Event, Kind, event_variables
 from gravcal.accelerometer.instrument.known import instrument_of
 from gravcal.accelerometer.instrument.lag import lag_of_period
 from gravcal.accelerometer.instrument.restarts import find_restarts
-from gravcal.accelerometer.manoeuvres.listed import manoeuvre_variables, manoeuvres_in
 from gravcal.accelerometer.period_fitting.calibration import Calibration, Term, Terms
 from gravcal.accelerometer.period_fitting.combination import Combination, Observations, combine, widening_variables
 from gravcal.accelerometer.period_fitting.fit import disagreement, fit_period, period_means, solution_variables
@@ -18,13 +17,14 @@ from gravcal.accelerometer.period_fitting.jump_list import Jump, find_jumps, jum
 from gravcal.accelerometer.period_fitting.selection import select_windows
 from gravcal.accelerometer.period_fitting.solution import Solution
 from gravcal.accelerometer.period_fitting.warnings import trend_warnings
-from gravcal.accelerometer.sampling.series import ACCELERATION, SATELLITE_FRAME
 from gravcal.accelerometer.settings import Priors, TrendSettings
-from gravcal.accelerometer.window_fitting.window_fit import MEAN, TEMPERATURE
 from gravcal.arrays import Bools, Floats, Times
 from gravcal.earth.timescales import duration
 from gravcal.errors import GravcalError
 from gravcal.estimation.least_squares import SingularError
+from gravcal.orbit.fitting.regressors import MEAN, TEMPERATURE
+from gravcal.orbit.manoeuvres import manoeuvre_variables, manoeuvres_in
+from gravcal.sampling.series import ACCELERATION, SATELLITE_FRAME
 from gravcal.store import axis_labels, flag_variable, variable
 
 _SAMPLING = duration(3600.0)

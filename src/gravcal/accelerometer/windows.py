@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from dataclasses import replace
-from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +10,20 @@ import xarray as xr
 
 from gravcal.accelerometer.inspection import inspection
 from gravcal.accelerometer.instrument.events import Kind, by_window, events_in, starting_in
-from gravcal.accelerometer.manoeuvres import listed
-from gravcal.accelerometer.sampling.series import (
+from gravcal.accelerometer.settings import CalibrationSettings, KnownManoeuvre, Priors
+from gravcal.accelerometer.window_fitting.calibrator import Calibrator, Day, Window, is_modelled
+from gravcal.accelerometer.window_fitting.stored_evidence import with_evidence
+from gravcal.accelerometer.window_fitting.window_fit import PARAMETER_NAMES, WindowFit, WindowStatus
+from gravcal.arrays import Floats
+from gravcal.earth.timescales import DAY
+from gravcal.estimation.residual_tests import jarque_bera, ljung_box
+from gravcal.forces.surface.model_errors import MODELLED_FORCES, NEEDED_FORCES
+from gravcal.orbit import manoeuvres as listed
+from gravcal.orbit.fitting.fine_force import knots_a_part
+from gravcal.orbit.fitting.regressors import MEAN, SCALE, TEMPERATURE
+from gravcal.orbit.fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
+from gravcal.orbit.settings import OrbitOffsets
+from gravcal.sampling.series import (
     ACCELERATION,
     SATELLITE_FRAME,
     Grid,
@@ -20,23 +31,7 @@ from gravcal.accelerometer.sampling.series import (
     status_variable,
     vector_variable,
 )
-from gravcal.accelerometer.settings import CalibrationSettings, KnownManoeuvre, OrbitOffsets, Priors
-from gravcal.accelerometer.window_fitting.calibrator import Calibrator, Day, Window, is_modelled
-from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES, NEEDED_FORCES
-from gravcal.accelerometer.window_fitting.fine_force import knots_a_part
-from gravcal.accelerometer.window_fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
-from gravcal.accelerometer.window_fitting.stored_evidence import with_evidence
-from gravcal.accelerometer.window_fitting.window_fit import (
-    MEAN,
-    PARAMETER_NAMES,
-    SCALE,
-    TEMPERATURE,
-    WindowFit,
-    WindowStatus,
-)
-from gravcal.arrays import Floats
-from gravcal.earth.timescales import DAY
-from gravcal.estimation.residual_tests import jarque_bera, ljung_box
+from gravcal.sampling.statuses import EpochStatus
 from gravcal.store import AXES, axis_labels, flag_variable, variable
 
 _LJUNG_BOX_LAGS = 40
@@ -45,16 +40,6 @@ PER_AXIS_WARNING = (
     "ten to twenty times their sigmas, and optimistic along track (x), where they are three to five times. "
     "Use `method: joint` for error bars."
 )
-
-
-class EpochStatus(IntEnum):
-    USED = 0
-    NO_POSITION = 1
-    OUTLIER = 2
-    NO_ATTITUDE = 3
-    NO_READOUT = 4
-    END_OF_STRETCH = 5
-    MANOEUVRE = 6
 
 
 class WindowResults(NamedTuple):

@@ -10,8 +10,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.sampling.margins import DENSITY_MARGIN_S
-from gravcal.accelerometer.sampling.series import Grid, series, status_variable
 from gravcal.air.flags import (
     LEAST_MEASURED,
     LEAST_TRACKED,
@@ -27,6 +25,8 @@ from gravcal.arrays import Floats, runs
 from gravcal.earth.timescales import DAY, duration
 from gravcal.errors import GravcalError
 from gravcal.forces.surface.settings import SurfaceSettings
+from gravcal.sampling.margins import DENSITY_MARGIN_S
+from gravcal.sampling.series import Grid, series, status_variable
 from gravcal.store import between, variable
 
 # Drag is too weak where the radiation model's sigma is over this share of it.

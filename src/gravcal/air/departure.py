@@ -12,18 +12,17 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from gravcal.accelerometer.orbit.dynamics import orbital_period_s
-from gravcal.accelerometer.period_fitting.effects.model_errors import SHAPE, UNMODELLED, radiation_sigma
-from gravcal.accelerometer.period_fitting.timeline import NANO
-from gravcal.accelerometer.settings import OrbitOffsets
-from gravcal.accelerometer.window_fitting.arc import Arc
-from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES, offset_sigmas_m
-from gravcal.accelerometer.window_fitting.day_noise import FIRST_FORCE_DENSITY, fit_noise
-from gravcal.accelerometer.window_fitting.fine_force import Fading, Smooth, cosines, likeliest_near
-from gravcal.accelerometer.window_fitting.joint_equations import Edits, Equations
-from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
 from gravcal.arrays import Floats, Ints
 from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
+from gravcal.forces.surface.model_errors import MODELLED_FORCES, SHAPE, UNMODELLED, radiation_sigma
+from gravcal.orbit.dynamics import orbital_period_s
+from gravcal.orbit.fitting.arc import Arc
+from gravcal.orbit.fitting.fine_force import Fading, Smooth, cosines, likeliest_near
+from gravcal.orbit.fitting.joint_equations import Edits, Equations
+from gravcal.orbit.fitting.noise_model import NoiseModel
+from gravcal.orbit.fitting.noise_search import FIRST_FORCE_DENSITY, fit_noise
+from gravcal.orbit.offsets import offset_sigmas_m
+from gravcal.orbit.settings import OrbitOffsets
 
 # A kinematic orbit resolves no more, even under a storm's drag.
 _SHORTEST_PERIOD_S = 900.0
@@ -105,7 +104,7 @@ class _Air:
         # Wrong reflectivities also turn the sunlight's force, and differ between the front and the rear.
         equations.allow_for(arc.rotation * sunlight, SHAPE)
         equations.allow_for(arc.rotation[:, :, :1] * np.abs(sunlight[:, :, :1]), SHAPE)
-        equations.allow_for(arc.rotation, UNMODELLED / NANO)
+        equations.allow_for(arc.rotation, UNMODELLED / 1e9)
         return equations
 
     def _with_level(self, variances: Floats) -> Floats:

@@ -7,21 +7,20 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from gravcal.accelerometer.manoeuvres.in_orbit import cut_out
-from gravcal.accelerometer.manoeuvres.listed import during, manoeuvres_in
-from gravcal.accelerometer.orbit.joins import Join
-from gravcal.accelerometer.sampling.margins import DENSITY_MARGIN_S
-from gravcal.accelerometer.settings import OrbitOffsets
-from gravcal.accelerometer.window_fitting.arc import day_arc
-from gravcal.accelerometer.window_fitting.joint_equations import Edits
-from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
-from gravcal.accelerometer.windows import EpochStatus
 from gravcal.air.departure import Departure, fit_departure
 from gravcal.air.flags import LEAST_MEASURED, LEAST_TRACKED, PLAUSIBLE_RATIO, DensityFlag, is_plausible
 from gravcal.air.track import Track
 from gravcal.arrays import Bools, Floats, runs
 from gravcal.earth.timescales import DAY, duration
 from gravcal.estimation.least_squares import SingularError
+from gravcal.orbit.fitting.arc import cut_out, day_arc
+from gravcal.orbit.fitting.joint_equations import Edits
+from gravcal.orbit.fitting.noise_model import NoiseModel
+from gravcal.orbit.joins import Join
+from gravcal.orbit.manoeuvres import during, manoeuvres_in
+from gravcal.orbit.settings import OrbitOffsets
+from gravcal.sampling.margins import DENSITY_MARGIN_S
+from gravcal.sampling.statuses import EpochStatus
 from gravcal.store import between
 
 # Sigmas change slowly, and are computed this often.

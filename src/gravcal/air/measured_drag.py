@@ -6,15 +6,15 @@ import numpy as np
 import xarray as xr
 from scipy.interpolate import PchipInterpolator
 
-from gravcal.accelerometer.calibrated import Support
-from gravcal.accelerometer.manoeuvres.listed import during, manoeuvres_in
-from gravcal.accelerometer.sampling.margins import DENSITY_WINDOWS_MARGIN_S
-from gravcal.accelerometer.sampling.pulses import in_pulse
-from gravcal.accelerometer.window_fitting.window_fit import MEAN
 from gravcal.air.flags import DensityFlag
 from gravcal.air.track import Track
 from gravcal.arrays import Bools, Floats, Ints
 from gravcal.earth.timescales import SECOND, duration, seconds_since
+from gravcal.orbit.fitting.regressors import MEAN
+from gravcal.orbit.manoeuvres import during, manoeuvres_in
+from gravcal.sampling.margins import DENSITY_WINDOWS_MARGIN_S
+from gravcal.sampling.pulses import in_pulse
+from gravcal.sampling.statuses import Support
 
 # MSIS's error in how density changes round a revolution. A judgement, from its 15 % against satellite drag.
 SHAPE_ERROR = 0.15

@@ -8,17 +8,16 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from gravcal.accelerometer.orbit.along_orbit import known_states
-from gravcal.accelerometer.orbit.attitude import rotation_matrices
-from gravcal.accelerometer.orbit.dynamics import argument_of_latitude, orbital_frame, orbital_period_s
-from gravcal.accelerometer.period_fitting.effects.model_errors import radiation_sigma
-from gravcal.accelerometer.sampling.series import Grid, vectors
-from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES
 from gravcal.arrays import Floats, Times
 from gravcal.earth.ephemeris import body_position
 from gravcal.earth.rotation import gcrf_to_itrf, rotate, rotate_back
 from gravcal.forces.surface.atmosphere import air_along
+from gravcal.forces.surface.model_errors import MODELLED_FORCES, radiation_sigma
 from gravcal.forces.surface.settings import SurfaceSettings
+from gravcal.orbit.along_orbit import known_states
+from gravcal.orbit.attitude import rotation_matrices
+from gravcal.orbit.dynamics import argument_of_latitude, orbital_frame, orbital_period_s
+from gravcal.sampling.series import Grid, vectors
 from gravcal.store import variable
 
 _GRS80 = 2

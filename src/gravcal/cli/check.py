@@ -11,9 +11,8 @@ import xarray as xr
 
 from gravcal.accelerometer.background import background
 from gravcal.accelerometer.ingest import NOMINAL_WARNING, ingest
-from gravcal.accelerometer.orbit.sanity import find_slips, judge
 from gravcal.accelerometer.readouts import NO_TEMPERATURE_WARNING
-from gravcal.accelerometer.sampling.series import Grid, OrbitStatus
+from gravcal.accelerometer.sanity import find_slips, judge
 from gravcal.accelerometer.surface import surface
 from gravcal.cli.file_list import file_lines
 from gravcal.cli.summary import days_without_data, wrapped
@@ -34,6 +33,7 @@ from gravcal.pipeline.inputs.inventory import Holdings, mission_of, take_invento
 from gravcal.pipeline.inputs.rivalry import change_warnings, source_changes, tie_warnings
 from gravcal.pipeline.plans.planning import catalogue_of, make_plan
 from gravcal.pipeline.running.mission_files import file_of_day, in_brief
+from gravcal.sampling.series import Grid, OrbitStatus
 
 _MOST_SAMPLE_DAYS = 40
 

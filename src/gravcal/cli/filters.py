@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from gravcal.accelerometer.sampling.filter_study import study_filters
 from gravcal.accelerometer.settings import DerivativeSettings
 from gravcal.cli.output import write_tables
 from gravcal.configuration.config import Config, load_config
@@ -14,6 +13,7 @@ from gravcal.formats.satellite import read_series
 from gravcal.pipeline.declarations.case import period_of
 from gravcal.pipeline.plans.planning import make_plan
 from gravcal.report.pages.blocks import Table
+from gravcal.sampling.filter_study import study_filters
 from gravcal.simulation.free_orbit import free_orbit
 
 _DEFAULT_STEP_S, _DEFAULT_ALTITUDE_KM = 10.0, 480.0

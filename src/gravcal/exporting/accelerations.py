@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gravcal.accelerometer.calibrated import Support
 from gravcal.arrays import Bools, Floats, Ints, Times
 from gravcal.earth.timescales import SECOND, seconds_since
 from gravcal.errors import GravcalError
+from gravcal.sampling.statuses import Support
 
 # A Kaiser window this long passes periods over four steps, and stops those under two, both to a thousandth.
 REACH_STEPS = 8

@@ -5,10 +5,10 @@ from typing import Self
 import numpy as np
 from pydantic import Field, NonNegativeFloat, field_validator
 
-from gravcal.accelerometer.orbit.dynamics import orbital_frame
 from gravcal.arrays import Bools, Floats, unit
 from gravcal.compiling.compiled import compiled
 from gravcal.estimation.autoregressive import Autoregression
+from gravcal.orbit.dynamics import orbital_frame
 from gravcal.settings import Settings
 
 

@@ -6,12 +6,12 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, NaiveDatetime, PositiveFloat
 
-from gravcal.accelerometer.settings import ChangingOffsets, OrbitOffsets
-from gravcal.accelerometer.window_fitting.columns import offset_sigmas_m
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import DAY, duration, seconds_since
 from gravcal.forces.settings import ForceSettings, GravityModelSettings
 from gravcal.forces.surface.settings import SpacecraftSettings, SurfaceSettings
+from gravcal.orbit.offsets import offset_sigmas_m
+from gravcal.orbit.settings import ChangingOffsets, OrbitOffsets
 from gravcal.settings import FilePatterns, Settings
 from gravcal.simulation.noise import PositionNoise
 from gravcal.simulation.randomness import generator, wandering

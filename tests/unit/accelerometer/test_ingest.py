@@ -12,13 +12,13 @@ from support.flights import START, flight, records
 
 from gravcal.accelerometer.derivative import derivative
 from gravcal.accelerometer.ingest import ingest
-from gravcal.accelerometer.orbit.attitude import interpolate_attitude, rotation_matrices
-from gravcal.accelerometer.orbit.dynamics import gravity, gravity_gradient
-from gravcal.accelerometer.orbit.sanity import find_slips
-from gravcal.accelerometer.sampling.series import AttitudeStatus, Grid, OrbitStatus, vectors
+from gravcal.accelerometer.sanity import find_slips
 from gravcal.earth.rotation import gcrf_to_itrf, rotate
 from gravcal.earth.timescales import DAY, duration
 from gravcal.errors import GravcalError
+from gravcal.orbit.attitude import interpolate_attitude, rotation_matrices
+from gravcal.orbit.dynamics import gravity, gravity_gradient
+from gravcal.sampling.series import AttitudeStatus, Grid, OrbitStatus, vectors
 from gravcal.simulation.noise import PositionNoise
 from gravcal.simulation.scenario import Scenario
 

@@ -10,21 +10,22 @@ import numpy as np
 import pytest
 from support.flights import START, TILES, TRUTH, at, clean_inputs, clean_windows
 
-from gravcal.accelerometer.calibrated import Support, calibrated
+from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.instrument.events import Kind, events_in
-from gravcal.accelerometer.manoeuvres.listed import Manoeuvre, Source, manoeuvres_in, united
-from gravcal.accelerometer.orbit.attitude import rotation_matrices
-from gravcal.accelerometer.orbit.dynamics import orbital_frame
-from gravcal.accelerometer.sampling.series import vectors
 from gravcal.accelerometer.settings import KnownManoeuvre
 from gravcal.accelerometer.surface import surface
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.window_fitting.calibrator import Calibrator
-from gravcal.accelerometer.windows import EpochStatus, windows
+from gravcal.accelerometer.windows import windows
 from gravcal.air.density import density
 from gravcal.air.flags import DensityFlag
 from gravcal.configuration.config import config_from
 from gravcal.errors import GravcalError
+from gravcal.orbit.attitude import rotation_matrices
+from gravcal.orbit.dynamics import orbital_frame
+from gravcal.orbit.manoeuvres import Manoeuvre, Source, manoeuvres_in, united
+from gravcal.sampling.series import vectors
+from gravcal.sampling.statuses import EpochStatus, Support
 from gravcal.store import load_result, write_result
 
 NOON = 43200

@@ -12,16 +12,18 @@ from hypothesis import strategies as st
 from scipy.linalg import block_diag
 from support.flights import START, clean_windows
 
-from gravcal.accelerometer.calibrated import Support, calibrated
+from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.period_fitting.selection import best_disjoint
 from gravcal.accelerometer.published import compare_with_published
-from gravcal.accelerometer.sampling.series import series, vector_variable
-from gravcal.accelerometer.settings import OrbitOffsets, PublishedSettings, TrendSettings
+from gravcal.accelerometer.settings import PublishedSettings, TrendSettings
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.window_fitting.columns import LEVEL, READOUT, SHAPE, column, parameter_columns
 from gravcal.earth.timescales import DAY, duration
 from gravcal.errors import GravcalError, InputError
 from gravcal.formats.tables.calibration_table import read_calibration_table, technical_note_2
+from gravcal.orbit.settings import OrbitOffsets
+from gravcal.sampling.series import series, vector_variable
+from gravcal.sampling.statuses import Support
 
 SCALE, BIAS = np.array([0.96, 0.98, 0.94]), np.array([-1.2e-6, 2.8e-5, -5.5e-7])
 SIGMA = np.array([4e-10, 6e-9, 2.5e-8, 0.01, 0.2, 0.1])

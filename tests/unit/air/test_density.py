@@ -10,8 +10,7 @@ import pytest
 import xarray as xr
 from support.flights import TRUTH, at, clean_inputs, clean_windows, flight
 
-from gravcal.accelerometer.calibrated import Support, calibrated
-from gravcal.accelerometer.sampling.pulses import in_pulse
+from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.surface import borrowed_panels, surface
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.windows import windows
@@ -24,6 +23,8 @@ from gravcal.forces.surface.settings import SpacecraftSettings, SurfaceSettings
 from gravcal.forces.surface.solar_activity import msis_indices
 from gravcal.formats.builtin import builtin_path
 from gravcal.formats.earth_models.space_weather import read_space_weather
+from gravcal.sampling.pulses import in_pulse
+from gravcal.sampling.statuses import Support
 from gravcal.simulation.spacecraft import density_over_model, thruster_pulses
 from gravcal.store import between
 

@@ -9,7 +9,6 @@ import pytest
 from support.commands import REPOSITORY
 from support.small_mission import KINDS
 
-from gravcal.accelerometer.sampling.series import series, vector_variable
 from gravcal.configuration.config import config_from
 from gravcal.errors import ConfigError
 from gravcal.pipeline.declarations.declaration import Read, SatelliteStage
@@ -20,6 +19,7 @@ from gravcal.pipeline.plans.planning import make_plan
 from gravcal.pipeline.records.layout import order_file
 from gravcal.pipeline.running.job import Job
 from gravcal.pipeline.running.snakefile_entry import check_reads
+from gravcal.sampling.series import series, vector_variable
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.scenario import Scenario
 from gravcal.store import write_result

@@ -7,7 +7,6 @@ import pytest
 import xarray as xr
 
 from gravcal.accelerometer.instrument.events import Event, Kind, event_variables
-from gravcal.accelerometer.sampling.series import series
 from gravcal.earth.timescales import DAY, SECOND
 from gravcal.report.pages.blocks import Chart, Section
 from gravcal.report.pages.drawing import house_style
@@ -16,6 +15,7 @@ from gravcal.report.satellites.coverage import Coverage, days_without_data
 from gravcal.report.satellites.flagged import without
 from gravcal.report.satellites.instrument import instrument_blocks
 from gravcal.report.satellites.satellite import topic_section
+from gravcal.sampling.series import series
 from gravcal.store import axis_labels, variable, write_result
 
 START, HOUR = np.datetime64("2003-11-30", "ns"), 3600 * SECOND

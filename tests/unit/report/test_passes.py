@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from gravcal.accelerometer.calibrated_sums import with_daily_sums
-from gravcal.accelerometer.sampling.series import series, vector_variable
 from gravcal.earth.timescales import DAY, SECOND, seconds_since
 from gravcal.report.satellites import archive
 from gravcal.report.satellites.calibrated import binned
 from gravcal.report.satellites.coverage import Coverage, days_without_data
+from gravcal.sampling.series import series, vector_variable
 from gravcal.store import variable, write_result
 
 START = np.datetime64("2003-01-30", "ns")

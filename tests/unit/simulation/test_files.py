@@ -6,12 +6,12 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from gravcal.accelerometer.orbit.dynamics import orbital_frame
 from gravcal.earth.rotation import gcrf_to_itrf
 from gravcal.earth.timescales import SECOND
 from gravcal.errors import GravcalError
 from gravcal.forces.settings import ForceSettings, GravityModelSettings
 from gravcal.formats.satellite import read_accelerometer, read_attitude, read_orbit
+from gravcal.orbit.dynamics import orbital_frame
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.noise import PositionNoise
 from gravcal.simulation.scenario import BiasJump, Scenario

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from gravcal.accelerometer.sampling.filters import SECOND_DIFFERENCE, convolve, second_derivative
 from gravcal.arrays import unit
 from gravcal.errors import GravcalError
 from gravcal.forces.background import background_accelerations
@@ -14,6 +13,7 @@ from gravcal.forces.settings import ForceSettings, GravityModelSettings
 from gravcal.forces.static import load_field, static_acceleration
 from gravcal.forces.surface.settings import SpacecraftSettings
 from gravcal.forces.surface.total import accelerations_along_orbit
+from gravcal.sampling.filters import SECOND_DIFFERENCE, convolve, second_derivative
 from gravcal.simulation.flight import fly
 from gravcal.simulation.scenario import Scenario
 

@@ -5,12 +5,12 @@ import pytest
 from support.flights import START, flight
 
 import gravcal
-from gravcal.accelerometer.orbit.dynamics import orbital_frame
+from benchmarks.trials.monte_carlo import observe
 from gravcal.earth.rotation import rotate_back
 from gravcal.earth.timescales import DAY, SECOND
 from gravcal.errors import InputError
+from gravcal.orbit.dynamics import orbital_frame
 from gravcal.simulation.files import write_mission
-from gravcal.simulation.monte_carlo import observe
 from gravcal.simulation.randomness import wandering
 from gravcal.simulation.scenario import Scenario
 

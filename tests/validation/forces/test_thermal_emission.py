@@ -6,11 +6,11 @@ from scipy.constants import Stefan_Boltzmann, speed_of_light
 from scipy.integrate import solve_ivp
 from support.flights import flight
 
-from gravcal.accelerometer.orbit.attitude import rotation_matrices
 from gravcal.earth.timescales import duration
 from gravcal.forces.surface.settings import SpacecraftSettings, SurfaceSettings
 from gravcal.forces.surface.thermal import thermal_acceleration
 from gravcal.forces.surface.total import accelerations_along_orbit, surface_accelerations
+from gravcal.orbit.attitude import rotation_matrices
 
 GRACE = SpacecraftSettings()
 NORMALS = np.array([panel.normal for panel in GRACE.panels])

@@ -7,12 +7,12 @@ import pytest
 from scipy.stats import chi2
 from support.flights import TILES, flight, records
 
+from benchmarks.trials.monte_carlo import NOISES, Errors, window_inputs
 from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.windows import windows
 from gravcal.forces.settings import GravityModelSettings
-from gravcal.simulation.monte_carlo import NOISES, Errors, window_inputs
 from gravcal.simulation.scenario import Scenario
 
 pytestmark = pytest.mark.long

@@ -10,12 +10,13 @@ from support.commands import gravcal as command
 from support.commands import write_config
 
 import gravcal
+from benchmarks.trials.monte_carlo import Records, window_inputs
 from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.settings import CalibrationSettings
 from gravcal.accelerometer.surface import surface
 from gravcal.accelerometer.trend import trend
-from gravcal.accelerometer.windows import EpochStatus, windows
-from gravcal.simulation.monte_carlo import Records, window_inputs
+from gravcal.accelerometer.windows import windows
+from gravcal.sampling.statuses import EpochStatus
 from gravcal.store import load_result
 
 NAMES = {"attitude": "SCA1B_2003-11-25_A_02.dat.gz", "accelerometer": "ACC1B_2003-11-25_A_02.dat.gz"}

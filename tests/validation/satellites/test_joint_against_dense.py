@@ -9,13 +9,13 @@ from scipy.linalg import block_diag, toeplitz
 from statsmodels.tsa.arima_process import arma_acovf
 from support.flights import START, at
 
-from gravcal.accelerometer.orbit.dynamics import gravity_gradient, orbital_frame
-from gravcal.accelerometer.sampling.filters import savitzky_golay
-from gravcal.accelerometer.window_fitting.arc import day_arc
-from gravcal.accelerometer.window_fitting.joint_equations import Edits, Equations
-from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
+from benchmarks.trials.monte_carlo import observe, window_inputs
+from gravcal.orbit.dynamics import gravity_gradient, orbital_frame
+from gravcal.orbit.fitting.arc import day_arc
+from gravcal.orbit.fitting.joint_equations import Edits, Equations
+from gravcal.orbit.fitting.noise_model import NoiseModel
+from gravcal.sampling.filters import savitzky_golay
 from gravcal.simulation.flight import fly
-from gravcal.simulation.monte_carlo import observe, window_inputs
 from gravcal.simulation.scenario import Scenario
 
 COUNT = 300

@@ -9,13 +9,11 @@ import pytest
 import xarray as xr
 
 import gravcal
+from benchmarks.trials.density_trials import Trial, drawn_burn, flight_under, is_burn, squares
 from gravcal.accelerometer.background import background
 from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.derivative import derivative
 from gravcal.accelerometer.ingest import ingest
-from gravcal.accelerometer.manoeuvres.listed import manoeuvres_in
-from gravcal.accelerometer.orbit.attitude import rotation_matrices
-from gravcal.accelerometer.orbit.dynamics import orbital_frame, orbital_period_s
 from gravcal.accelerometer.readouts import readouts
 from gravcal.accelerometer.standard import standard
 from gravcal.accelerometer.static import static
@@ -27,7 +25,9 @@ from gravcal.air.flags import DensityFlag
 from gravcal.air.track import Track
 from gravcal.forces.settings import GravityModelSettings
 from gravcal.forces.surface.settings import SpacecraftSettings
-from gravcal.simulation.density_trials import Trial, drawn_burn, flight_under, is_burn, squares
+from gravcal.orbit.attitude import rotation_matrices
+from gravcal.orbit.dynamics import orbital_frame, orbital_period_s
+from gravcal.orbit.manoeuvres import manoeuvres_in
 from gravcal.simulation.noise import PositionNoise
 from gravcal.simulation.scenario import Burn, Scenario
 from gravcal.store import between

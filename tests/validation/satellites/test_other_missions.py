@@ -10,7 +10,7 @@ from support.commands import write_config
 
 import gravcal
 from gravcal.accelerometer.ingest import inertial_positions, ingest
-from gravcal.accelerometer.orbit.sanity import find_slips
+from gravcal.accelerometer.sanity import find_slips
 from gravcal.cli.check import check_config
 from gravcal.errors import GravcalError, InputError
 from gravcal.store import load_result

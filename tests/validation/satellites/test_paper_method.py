@@ -10,7 +10,7 @@ from statsmodels.tsa.arima_process import arma_acovf, arma_generate_sample
 from statsmodels.tsa.stattools import pacf
 from support.flights import records
 
-from gravcal.accelerometer.sampling.filters import savitzky_golay
+from benchmarks.trials.monte_carlo import window_inputs
 from gravcal.accelerometer.settings import CalibrationSettings
 from gravcal.accelerometer.window_fitting.per_axis import filtered_gls
 from gravcal.accelerometer.windows import windows
@@ -18,7 +18,7 @@ from gravcal.estimation.autoregressive import Autoregression, partial_autocorrel
 from gravcal.estimation.filtered_noise import whiten
 from gravcal.estimation.least_squares import solve
 from gravcal.estimation.residual_tests import jarque_bera, ljung_box
-from gravcal.simulation.monte_carlo import window_inputs
+from gravcal.sampling.filters import savitzky_golay
 from gravcal.simulation.noise import PositionNoise
 from gravcal.simulation.scenario import Scenario
 

@@ -9,9 +9,9 @@ from scipy.stats import chi2
 from support.commands import gravcal as command
 from support.commands import write_config
 
+from benchmarks.trials.real_errors import CASES, Trial, recorded_case, rms, true_flight
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.forces.settings import GravityModelSettings
-from gravcal.simulation.real_errors import CASES, Trial, recorded_case, rms, true_flight
 from gravcal.simulation.scenario import Scenario
 from gravcal.store import load_result
 

@@ -12,7 +12,7 @@ import gravcal
 from gravcal.accelerometer.background import background
 from gravcal.accelerometer.derivative import derivative
 from gravcal.accelerometer.ingest import ingest
-from gravcal.accelerometer.orbit.sanity import find_slips, judge
+from gravcal.accelerometer.sanity import find_slips, judge
 from gravcal.accelerometer.settings import CalibrationSettings
 from gravcal.accelerometer.standard import standard
 from gravcal.accelerometer.static import static

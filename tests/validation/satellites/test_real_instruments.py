@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 import gravcal
+from benchmarks.trials.instrument_faults import CASES, STORM, Trial, windy_flight
+from benchmarks.trials.monte_carlo import Records, window_inputs
 from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.surface import surface
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.windows import windows
 from gravcal.forces.settings import GravityModelSettings
-from gravcal.simulation.instrument_faults import CASES, STORM, Trial, windy_flight
-from gravcal.simulation.monte_carlo import Records, window_inputs
 
 pytestmark = pytest.mark.long
 

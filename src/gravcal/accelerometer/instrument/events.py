@@ -7,10 +7,10 @@ from enum import IntEnum
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.sampling.carried import carried_by, carried_rows, to_microseconds
-from gravcal.accelerometer.sampling.series import ACCELERATION, status_variable
 from gravcal.arrays import Bools, Floats, Times
 from gravcal.earth.timescales import duration
+from gravcal.sampling.carried import carried_by, carried_rows, to_microseconds
+from gravcal.sampling.series import ACCELERATION, status_variable
 from gravcal.store import variable
 
 # Stored times are good to a microsecond.

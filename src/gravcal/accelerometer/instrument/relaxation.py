@@ -9,9 +9,9 @@ import numpy as np
 
 from gravcal.accelerometer.instrument.events import Event, Kind
 from gravcal.accelerometer.instrument.spans import Sound
-from gravcal.accelerometer.sampling.margins import RELAXATION_S
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import duration, seconds_since
+from gravcal.sampling.margins import RELAXATION_S
 
 SHORTEST_PAUSE_S = 1800.0
 """After a shorter gap no restart is suspected."""

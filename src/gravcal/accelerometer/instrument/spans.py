@@ -8,9 +8,9 @@ import xarray as xr
 from scipy import ndimage
 
 from gravcal.accelerometer.instrument.events import Event, Kind
-from gravcal.accelerometer.sampling.averaging import good_readouts
 from gravcal.arrays import Bools, Floats, Times, runs
 from gravcal.earth.timescales import SECOND, duration
+from gravcal.sampling.averaging import good_readouts
 
 SHORTEST_GAP_S = 30.0
 # Rounded values repeat by chance. A frozen or a clipped run is so many times as long as nearly all others.

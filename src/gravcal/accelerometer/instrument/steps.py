@@ -12,9 +12,9 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from gravcal.accelerometer.sampling.averaging import good_readouts, resampled
 from gravcal.arrays import Bools, Floats
 from gravcal.earth.timescales import DAY, duration, seconds_since
+from gravcal.sampling.averaging import good_readouts, resampled
 
 CLEAR = 6.0
 """A clean day's largest score is 2 to 4."""

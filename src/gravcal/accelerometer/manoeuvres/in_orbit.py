@@ -4,17 +4,17 @@ Each is judged on the hours around it, under the noise of those hours with the m
 not do: a burn inflates it, and a storm or a bad stretch of the orbit lasts for only a part of the day.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gravcal.accelerometer.manoeuvres.listed import Manoeuvre, during
-from gravcal.accelerometer.window_fitting.arc import Arc
-from gravcal.accelerometer.window_fitting.day_noise import day_equations, fit_noise
-from gravcal.accelerometer.window_fitting.joint_equations import Edits
-from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
+from gravcal.accelerometer.window_fitting.day_noise import day_equations
 from gravcal.arrays import Bools, Floats, Ints
+from gravcal.orbit.fitting.arc import Arc, cut_out
+from gravcal.orbit.fitting.joint_equations import Edits
+from gravcal.orbit.fitting.noise_model import NoiseModel
+from gravcal.orbit.fitting.noise_search import fit_noise
+from gravcal.orbit.manoeuvres import Manoeuvre, during
 
 # In epochs: the edges that are tried on either side of the last guess for each.
 _TRIED = np.array([0, 1, 2, 4, 8, 16, 32, 64, 128, 256])
@@ -22,15 +22,6 @@ _MOST_ROUNDS = 6
 _VAGUE_CHANGE_M_S = 10.0
 # A longer burn must explain so much more χ² than a shorter one. The orbit shows a small burn's middle, not its length.
 _LONGER = 2.0
-
-
-def cut_out(arc: Arc, manoeuvres: Iterable[Manoeuvre]) -> Arc:
-    """The orbit then starts afresh after each, and neither readouts nor modelled forces count meanwhile."""
-    inside = during(arc.time, manoeuvres)
-    if not inside.any():
-        return arc
-    misclosure, standard = (np.where(inside[:, None], np.nan, own) for own in (arc.misclosure, arc.standard))
-    return replace(arc, misclosure=misclosure, standard=standard, has_readout=arc.has_readout & ~inside)
 
 
 def _bridged(readout: Floats, inside: Bools) -> Floats:

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import ndimage
 
-from gravcal.accelerometer.manoeuvres.listed import Manoeuvre, Source, united
-from gravcal.accelerometer.window_fitting.arc import Arc
 from gravcal.arrays import runs
+from gravcal.orbit.fitting.arc import Arc
+from gravcal.orbit.manoeuvres import Manoeuvre, Source, united
 
 LEAST_CHANGE_M_S = 5e-4
 """Attitude thrusters give a hundredth of this, and the sharpest peaks of a storm's drag about half."""

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from gravcal.accelerometer.manoeuvres.in_orbit import Surroundings, cut_out
+from gravcal.accelerometer.manoeuvres.in_orbit import Surroundings
 from gravcal.accelerometer.manoeuvres.in_readouts import LEAST_CHANGE_M_S
-from gravcal.accelerometer.manoeuvres.listed import Manoeuvre, Source, during, united
 from gravcal.accelerometer.manoeuvres.suspects import least_change_m_s, suspects_in
-from gravcal.accelerometer.sampling.margins import MANOEUVRE_MARGIN_S
-from gravcal.accelerometer.window_fitting.arc import FEWEST_EPOCHS, Arc
-from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
 from gravcal.arrays import Floats
 from gravcal.earth.timescales import SECOND, duration
 from gravcal.estimation.least_squares import SingularError
+from gravcal.orbit.fitting.arc import FEWEST_EPOCHS, Arc, cut_out
+from gravcal.orbit.fitting.noise_model import NoiseModel
+from gravcal.orbit.manoeuvres import Manoeuvre, Source, during, united
+from gravcal.sampling.margins import MANOEUVRE_MARGIN_S
 
 # χ² with 3 degrees of freedom. Real orbits' errors have long tails, and by themselves reached 25.
 _CLEAR = 45.0

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import ndimage
 
 from gravcal.accelerometer.manoeuvres.in_readouts import LEAST_CHANGE_M_S
-from gravcal.accelerometer.manoeuvres.listed import Manoeuvre, Source, during
-from gravcal.accelerometer.window_fitting.arc import Arc
-from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
-from gravcal.accelerometer.window_fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
 from gravcal.arrays import Bools, Floats, Ints
+from gravcal.orbit.fitting.arc import Arc
+from gravcal.orbit.fitting.noise_model import NoiseModel
+from gravcal.orbit.fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
+from gravcal.orbit.manoeuvres import Manoeuvre, Source, during
 
 # A smooth orbit shows far smaller ones. Below this lie the pulses that some makers allow their orbits.
 _LEAST_IF_SMOOTH_M_S = 2e-4

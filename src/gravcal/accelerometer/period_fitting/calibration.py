@@ -13,10 +13,10 @@ import numpy as np
 import xarray as xr
 from scipy.interpolate import BSpline
 
-from gravcal.accelerometer.sampling.series import ACCELERATION, status_variable
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.arrays import Floats, Ints, Times
 from gravcal.earth.timescales import DAY, J2000, duration, seconds_since
+from gravcal.sampling.series import ACCELERATION, status_variable
 from gravcal.store import variable
 
 EVERY_SEGMENT = -1

@@ -7,10 +7,10 @@ import xarray as xr
 
 from gravcal.accelerometer.period_fitting.calibration import Calibration, Term, Terms
 from gravcal.accelerometer.settings import Priors
-from gravcal.accelerometer.window_fitting.window_fit import MEAN
 from gravcal.arrays import Floats, Times
 from gravcal.estimation.autoregressive import autocorrelation
 from gravcal.estimation.least_squares import solve
+from gravcal.orbit.fitting.regressors import MEAN
 from gravcal.store import AXES, variable
 
 _WIDENING_PASSES = 5

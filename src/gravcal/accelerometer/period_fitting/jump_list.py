@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.sampling.series import ACCELERATION
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import DAY
 from gravcal.estimation.least_squares import solve
+from gravcal.sampling.series import ACCELERATION
 from gravcal.store import flag_variable, variable
 
 _WINDOWS_A_SIDE, _FEWEST_A_SIDE = 20, 3

@@ -12,10 +12,10 @@ from gravcal.accelerometer.period_fitting.effect import EACH_AXIS
 from gravcal.accelerometer.period_fitting.estimate import Estimate
 from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.timeline import NANO
-from gravcal.accelerometer.window_fitting.columns import PARTS
 from gravcal.arrays import Floats, Ints, Times
 from gravcal.earth.timescales import DAY, duration
 from gravcal.estimation.chain import pieces
+from gravcal.orbit.fitting.fine_force import PARTS
 
 # Before the first window and after the last, nodes lie this many days out.
 _BEYOND_DAYS = 0.05 * 2.0 ** np.arange(17)

@@ -8,11 +8,11 @@ import xarray as xr
 
 from gravcal.accelerometer.instrument.events import Kind, events_in, merged
 from gravcal.accelerometer.instrument.lag import Lags, lag_warning
-from gravcal.accelerometer.manoeuvres.listed import manoeuvre_warnings, manoeuvres_in
 from gravcal.accelerometer.period_fitting.calibration import Term
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.window_fitting.columns import REFERENCE_AXES
 from gravcal.earth.timescales import duration, iso_minute
+from gravcal.orbit.manoeuvres import manoeuvre_warnings, manoeuvres_in
 from gravcal.store import AXES
 
 _NOTABLE_WIDENING = 1.05

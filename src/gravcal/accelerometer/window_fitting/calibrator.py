@@ -13,25 +13,26 @@ from gravcal.accelerometer.instrument.changes import Changes
 from gravcal.accelerometer.instrument.events import UNUSABLE, Event, Kind, cut_to, inside
 from gravcal.accelerometer.instrument.steps import CLEAR, Step
 from gravcal.accelerometer.manoeuvres.in_readouts import pushes
-from gravcal.accelerometer.manoeuvres.listed import Manoeuvre, Source
 from gravcal.accelerometer.manoeuvres.search import Search
-from gravcal.accelerometer.orbit.dynamics import NOMINAL_PERIOD_S, orbital_period_s
 from gravcal.accelerometer.readouts import ReadoutStatus
-from gravcal.accelerometer.sampling.filters import savitzky_golay
-from gravcal.accelerometer.sampling.margins import MANOEUVRE_MARGIN_S
 from gravcal.accelerometer.settings import CalibrationSettings, KnownManoeuvre
 from gravcal.accelerometer.window_fitting import joint, per_axis
-from gravcal.accelerometer.window_fitting.arc import FEWEST_EPOCHS, Arc, day_arc, readouts_around
-from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES, SHIFT, offset_sigmas_m
 from gravcal.accelerometer.window_fitting.day_noise import MOST_STEPS, fit_day
 from gravcal.accelerometer.window_fitting.evidence import after
-from gravcal.accelerometer.window_fitting.fine_force import FineForce, knots_a_part
-from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
 from gravcal.accelerometer.window_fitting.rough_day import fit_instruments_day
 from gravcal.accelerometer.window_fitting.window_fit import WindowFit, WindowStatus
 from gravcal.arrays import runs
 from gravcal.earth.timescales import DAY, duration
 from gravcal.estimation.least_squares import SingularError
+from gravcal.forces.surface.model_errors import MODELLED_FORCES
+from gravcal.orbit.dynamics import NOMINAL_PERIOD_S, orbital_period_s
+from gravcal.orbit.fitting.arc import FEWEST_EPOCHS, Arc, day_arc, readouts_around
+from gravcal.orbit.fitting.fine_force import FineForce, knots_a_part
+from gravcal.orbit.fitting.noise_model import NoiseModel
+from gravcal.orbit.manoeuvres import Manoeuvre, Source
+from gravcal.orbit.offsets import SHIFT, offset_sigmas_m
+from gravcal.sampling.filters import savitzky_golay
+from gravcal.sampling.margins import MANOEUVRE_MARGIN_S
 from gravcal.store import between
 
 _STEPS = (Kind.STEP, Kind.POSSIBLE_STEP)

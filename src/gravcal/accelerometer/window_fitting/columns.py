@@ -7,23 +7,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gravcal.accelerometer.settings import OrbitOffsets
 from gravcal.arrays import Floats, Ints
+from gravcal.forces.surface.model_errors import MODELLED_FORCES as MODELLED_FORCES
+from gravcal.forces.surface.model_errors import NEEDED_FORCES as NEEDED_FORCES
+from gravcal.orbit.fitting.arc import DELAYS_S as DELAYS_S
+from gravcal.orbit.fitting.arc import Arc
+from gravcal.orbit.fitting.fine_force import PARTS as PARTS
+from gravcal.orbit.offsets import OFFSETS as OFFSETS
+from gravcal.orbit.offsets import SHIFT as SHIFT
+from gravcal.orbit.offsets import offset_sigmas_m as offset_sigmas_m
 from gravcal.store import AXES
 
-if TYPE_CHECKING:
-    from gravcal.accelerometer.window_fitting.arc import Arc
-
-OFFSETS = ("radial", "cross_track", "shift_x", "shift_y", "shift_z")
-SHIFT = slice(2, 5)
-PARTS = 3
-"""Within a window the bias is a straight line over each of this many equal parts."""
-DELAYS_S: Floats = np.linspace(-1200, 9600, 10)
-"""The temperature is a regressor at each of these delays, and a spline through them gives any other."""
 NO_DELAY = 1
 
 
@@ -105,18 +103,8 @@ def regressor_places(stored_names: Sequence[str]) -> dict[str, Any]:
 # These lie at the same places in all windows, but that the temperature may be absent.
 LEVEL, READOUT, SHAPE, STEP, PERIODIC, DELAYED, *_ = regressor_places(column_names(True)).values()
 
-NEEDED_FORCES = ("drag", "solar", "albedo", "infrared")
-"""Without one of these the model is no reference."""
-MODELLED_FORCES = (*NEEDED_FORCES, "thermal")
 REFERENCE_AXES = (1, 2)
 """Density is derived from x, so modelled forces are no reference for it."""
-
-
-def offset_sigmas_m(priors: OrbitOffsets) -> Floats:
-    """(2, offsets): of the lasting and of the changing part."""
-    return np.array(
-        [[part.radial_m, part.cross_track_m, *[part.shift_m] * 3] for part in (priors.lasting, priors.changing)]
-    )
 
 
 def column(regressor: int | Ints, axis: int | Ints) -> Ints:

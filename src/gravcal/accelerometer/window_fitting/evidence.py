@@ -3,12 +3,13 @@
 import numpy as np
 
 from gravcal.accelerometer.instrument.steps import Step
-from gravcal.accelerometer.orbit.dynamics import orbital_period_s
 from gravcal.accelerometer.window_fitting import columns
-from gravcal.accelerometer.window_fitting.arc import Arc
-from gravcal.accelerometer.window_fitting.window_fit import Reference, Regressors
+from gravcal.accelerometer.window_fitting.window_fit import Reference
 from gravcal.arrays import Floats
 from gravcal.earth.timescales import seconds_since
+from gravcal.orbit.dynamics import orbital_period_s
+from gravcal.orbit.fitting.arc import Arc
+from gravcal.orbit.fitting.regressors import Regressors
 
 # A part with fewer of its epochs gives no mean of the modelled forces.
 _LEAST_COVERAGE = 0.3

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from gravcal.accelerometer.window_fitting.arc import Arc
-from gravcal.accelerometer.window_fitting.window_fit import Regressors, WindowFit
+from gravcal.accelerometer.window_fitting.window_fit import WindowFit
 from gravcal.arrays import Floats, Ints
 from gravcal.estimation.autoregressive import Autoregression, yule_walker
 from gravcal.estimation.filtered_noise import unfilter, whiten
 from gravcal.estimation.least_squares import Fit, SingularError, solve
+from gravcal.orbit.fitting.arc import Arc
+from gravcal.orbit.fitting.regressors import Regressors
 
 _WHITE = Autoregression(np.zeros(0), 1.0)
 _FEWEST_EPOCHS = 100

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from gravcal.accelerometer.instrument.steps import Step
-from gravcal.accelerometer.orbit.dynamics import orbital_period_s
-from gravcal.accelerometer.window_fitting.arc import Arc
-from gravcal.accelerometer.window_fitting.day_noise import FIRST_FORCE_DENSITY, day_equations, fit_noise
-from gravcal.accelerometer.window_fitting.fine_force import Fading, FineForce, Smooth, cosines, likeliest
-from gravcal.accelerometer.window_fitting.joint_equations import Edits, Equations
-from gravcal.accelerometer.window_fitting.noise_model import NoiseModel
+from gravcal.accelerometer.window_fitting.day_noise import day_equations
+from gravcal.orbit.dynamics import orbital_period_s
+from gravcal.orbit.fitting.arc import Arc
+from gravcal.orbit.fitting.fine_force import Fading, FineForce, Smooth, cosines, likeliest
+from gravcal.orbit.fitting.joint_equations import Edits, Equations
+from gravcal.orbit.fitting.noise_model import NoiseModel
+from gravcal.orbit.fitting.noise_search import FIRST_FORCE_DENSITY, fit_noise
 
 # Spectral densities of the force error, in m²/s³. No roughness that matters leaves less than the first along track.
 # The second is the most that a good field and a real kinematic orbit left, on a bad day.

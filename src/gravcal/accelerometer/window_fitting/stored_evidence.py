@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.instrument.steps import Step
-from gravcal.accelerometer.sampling.series import ACCELERATION
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.accelerometer.window_fitting.window_fit import Evidence
 from gravcal.earth.timescales import SECOND
+from gravcal.sampling.series import ACCELERATION
 from gravcal.store import variable
 
 BULKY = (

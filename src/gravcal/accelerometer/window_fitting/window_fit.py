@@ -10,13 +10,15 @@ from enum import IntEnum
 
 import numpy as np
 
-from gravcal.accelerometer.settings import OrbitOffsets
-from gravcal.accelerometer.window_fitting.arc import Arc
-from gravcal.accelerometer.window_fitting.columns import offset_sigmas_m
-from gravcal.accelerometer.window_fitting.fine_force import FineEvidence
-from gravcal.arrays import Bools, Floats
+from gravcal.arrays import Floats
+from gravcal.orbit.fitting.fine_force import FineEvidence
+from gravcal.orbit.fitting.regressors import MEAN as MEAN
+from gravcal.orbit.fitting.regressors import SCALE as SCALE
+from gravcal.orbit.fitting.regressors import TEMPERATURE as TEMPERATURE
+from gravcal.orbit.fitting.regressors import Regressors as Regressors
+from gravcal.orbit.offsets import offset_sigmas_m
+from gravcal.orbit.settings import OrbitOffsets
 
-MEAN, SCALE, TEMPERATURE = slice(0, 3), slice(3, 6), slice(6, 9)
 PARAMETER_NAMES = [f"{kind}_{axis}" for kind in ("mean", "scale", "temperature") for axis in "xyz"]
 
 
@@ -27,31 +29,6 @@ class WindowStatus(IntEnum):
     TOO_FEW_READOUTS = 3
     TOO_FEW_COMMON_EPOCHS = 4
     NOT_SOLVABLE = 5
-
-
-@dataclass(frozen=True)
-class Regressors:
-    """Centred readouts and temperature, as (epoch, parameter) factors of each parameter's own axis."""
-
-    factors: Floats
-    estimated: Bools
-    mean_readout: Floats
-    mean_temperature: float
-
-    @classmethod
-    def of(cls, arc: Arc, readout: Floats) -> "Regressors":
-        by_axis, factors = readout.T.copy(), np.ones((9, len(arc)))
-        rows = arc.has_readout & np.isfinite(by_axis).any(axis=0)
-        mean_readout, mean_temperature = by_axis.compress(rows, 1).mean(axis=1), float(arc.temperature[rows].mean())
-        factors[SCALE], factors[TEMPERATURE] = by_axis - mean_readout[:, None], arc.temperature - mean_temperature
-        measured = arc.measured_axes
-        varies = bool(np.ptp(arc.temperature[rows]) > 0)
-        return cls(
-            factors.T,
-            np.r_[measured, measured, measured & varies],
-            mean_readout,
-            mean_temperature,
-        )
 
 
 @dataclass(frozen=True)

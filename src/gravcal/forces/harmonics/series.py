@@ -27,7 +27,10 @@ _VARYING_SPLIT = 20
 _LOWEST_RADIUS = 0.95
 _TERMS_PER_THREAD = 2_000_000
 
-_layout = lru_cache(maxsize=8)(kernel.table_layout)
+
+@lru_cache(maxsize=8)
+def _layout(degree: int) -> tuple[Ints, Floats]:
+    return kernel.table_layout(degree)
 
 
 def rms_by_degree(coefficients: Stokes, gm_m3_s2: float, radius_m: float, at_radius_m: float | Floats) -> Floats:

@@ -9,7 +9,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gravcal.accelerometer.sampling.margins import (
+from gravcal.pipeline.declarations.declaration import EntryStage, Margin, Read, SatelliteStage, Stage, WithInputFiles
+from gravcal.pipeline.records.layout import REPORT_OUTPUTS
+from gravcal.sampling.margins import (
     DAY_MARGIN_S,
     DENSITY_MARGIN_S,
     DENSITY_WINDOWS_MARGIN_S,
@@ -22,8 +24,6 @@ from gravcal.accelerometer.sampling.margins import (
     READOUT_MARGIN_S,
     RELAXATION_S,
 )
-from gravcal.pipeline.declarations.declaration import EntryStage, Margin, Read, SatelliteStage, Stage, WithInputFiles
-from gravcal.pipeline.records.layout import REPORT_OUTPUTS
 
 if TYPE_CHECKING:
     from pydantic import BaseModel

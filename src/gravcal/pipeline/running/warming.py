@@ -36,7 +36,7 @@ def forces() -> None:
 
 @cache
 def windows() -> None:
-    from gravcal.accelerometer.window_fitting.kalman.passes import load_kernels
+    from gravcal.orbit.fitting.kalman.passes import load_kernels
 
     import_module("statsmodels.tsa.stattools")
     load_kernels()

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.instrument.events import SLACK, Event, Kind, cut_to, events_in
-from gravcal.accelerometer.manoeuvres.listed import manoeuvres_in
 from gravcal.arrays import Bools, Floats
 from gravcal.earth.timescales import SECOND, seconds_since
+from gravcal.orbit.manoeuvres import manoeuvres_in
 from gravcal.report.pages.contents import Span
 
 _OF_KIND = {

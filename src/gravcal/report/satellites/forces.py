@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import NullLocator
 
-from gravcal.accelerometer.orbit.attitude import rotation_matrices
-from gravcal.accelerometer.sampling.series import AttitudeStatus
 from gravcal.arrays import Floats
+from gravcal.orbit.attitude import rotation_matrices
 from gravcal.report.pages.blocks import Block, Cell, Chart, Table
 from gravcal.report.pages.contents import SatelliteResults
 from gravcal.report.pages.drawing import add_legend, new_figure
 from gravcal.report.pages.wording import counted, force_name
 from gravcal.report.satellites.archive import open_undecoded
+from gravcal.sampling.series import AttitudeStatus
 from gravcal.store import AXES
 
 _MOST_MONTHS, _EPOCHS_A_MONTH = 12, 8640

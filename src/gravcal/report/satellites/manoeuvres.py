@@ -2,8 +2,8 @@
 
 import xarray as xr
 
-from gravcal.accelerometer.manoeuvres.listed import manoeuvres_in
 from gravcal.earth.timescales import SECOND
+from gravcal.orbit.manoeuvres import manoeuvres_in
 from gravcal.report.pages.blocks import Table
 from gravcal.report.pages.wording import second
 

@@ -8,19 +8,19 @@ import xarray as xr
 from matplotlib.axes import Axes
 from scipy.ndimage import convolve1d
 
-from gravcal.accelerometer.calibrated import Support
-from gravcal.accelerometer.orbit.attitude import rotation_matrices
-from gravcal.accelerometer.orbit.dynamics import orbital_period_s
-from gravcal.accelerometer.sampling.averaging import average_readouts
-from gravcal.accelerometer.sampling.series import vectors
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import DAY, SECOND, duration
+from gravcal.orbit.attitude import rotation_matrices
+from gravcal.orbit.dynamics import orbital_period_s
 from gravcal.report.pages.blocks import Block, Chart
 from gravcal.report.pages.contents import SatelliteResults
 from gravcal.report.pages.drawing import NANO, add_legend, axis_rows, limit_to_bulk, mark_empty
 from gravcal.report.pages.wording import force_name, minute
 from gravcal.report.satellites.archive import read_span
 from gravcal.report.satellites.coverage import Coverage
+from gravcal.sampling.averaging import average_readouts
+from gravcal.sampling.series import vectors
+from gravcal.sampling.statuses import Support
 
 _SMOOTHED_REVOLUTIONS = 3
 # Widths at half height. Each doubling divides the noise of white positions by 2^2.5.

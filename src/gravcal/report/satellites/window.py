@@ -15,19 +15,20 @@ from scipy.special import ndtri
 
 from gravcal.accelerometer.instrument.events import events_in
 from gravcal.accelerometer.instrument.steps import CLEAR
-from gravcal.accelerometer.orbit.dynamics import orbital_frame
-from gravcal.accelerometer.sampling.margins import READOUT_MARGIN_S
 from gravcal.accelerometer.settings import CalibrationSettings, Manoeuvres
 from gravcal.accelerometer.window_fitting.calibrator import Calibrator, Window
-from gravcal.accelerometer.window_fitting.window_fit import MEAN, SCALE, WindowFit
+from gravcal.accelerometer.window_fitting.window_fit import WindowFit
 from gravcal.arrays import Floats, Ints, runs
 from gravcal.earth.timescales import DAY, SECOND, duration
 from gravcal.errors import GravcalError
 from gravcal.estimation.autoregressive import autocorrelation, partial_autocorrelation
+from gravcal.orbit.dynamics import orbital_frame
+from gravcal.orbit.fitting.regressors import MEAN, SCALE
 from gravcal.report.pages.contents import SatelliteResults
 from gravcal.report.pages.drawing import NANO, new_figure
 from gravcal.report.pages.wording import DIRECTIONS, minute
 from gravcal.report.satellites.archive import open_undecoded, read_span
+from gravcal.sampling.margins import READOUT_MARGIN_S
 from gravcal.store import AXES, load_result
 
 WINDOW_CAPTION = (

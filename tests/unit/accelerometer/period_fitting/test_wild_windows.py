@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from support.three_days import assert_right, clean, fitted, observed, warnings_of
 
-from gravcal.accelerometer.calibrated import Support, calibrated
+from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.trend import trend
+from gravcal.sampling.statuses import Support
 
 pytestmark = pytest.mark.long
 

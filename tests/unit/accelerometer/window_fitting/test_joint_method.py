@@ -8,13 +8,14 @@ import pytest
 import xarray as xr
 from support.flights import TILES, TRUTH, at, clean_inputs, clean_windows, flight, records, shift_in_sigmas
 
-from gravcal.accelerometer.calibrated import Support, calibrated
-from gravcal.accelerometer.orbit.dynamics import orbital_frame
+from benchmarks.trials.monte_carlo import Errors, window_inputs
+from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.settings import AxisPrior, CalibrationSettings, TrendSettings
 from gravcal.accelerometer.trend import trend
-from gravcal.accelerometer.windows import EpochStatus, windows
+from gravcal.accelerometer.windows import windows
 from gravcal.earth.rotation import gcrf_to_itrf
-from gravcal.simulation.monte_carlo import Errors, window_inputs
+from gravcal.orbit.dynamics import orbital_frame
+from gravcal.sampling.statuses import EpochStatus, Support
 from gravcal.simulation.noise import PositionNoise
 from gravcal.simulation.scenario import Scenario
 

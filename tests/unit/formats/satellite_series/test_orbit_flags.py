@@ -8,10 +8,10 @@ from support.flights import flight
 from support.mission_files import saved, sp3, sp3_epoch, sp3_vector
 
 from gravcal.accelerometer.ingest import ingest
-from gravcal.accelerometer.sampling.series import Grid, OrbitStatus
 from gravcal.cli.check import check_config
 from gravcal.errors import ConfigError, InputError
 from gravcal.formats.satellite import read_orbit, read_series
+from gravcal.sampling.series import Grid, OrbitStatus
 
 
 def flagged_sp3(flags, rows=range(60)):

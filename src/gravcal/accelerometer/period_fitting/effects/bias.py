@@ -23,10 +23,10 @@ from gravcal.accelerometer.period_fitting.solution import Solution
 from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.timeline import NANO, Timeline
 from gravcal.accelerometer.period_fitting.unknowns import ONE, Amplitude, Block, Carried, Fresh
-from gravcal.accelerometer.sampling.series import ACCELERATION
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.arrays import Bools, Floats, Ints, Times
 from gravcal.earth.timescales import DAY
+from gravcal.sampling.series import ACCELERATION
 from gravcal.store import AXES, variable
 
 _VAGUE_SLOPE = 1e3

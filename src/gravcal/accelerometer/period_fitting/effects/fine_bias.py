@@ -20,8 +20,8 @@ from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.timeline import NANO, Timeline
 from gravcal.accelerometer.period_fitting.unknowns import ONE
 from gravcal.accelerometer.window_fitting import columns
-from gravcal.accelerometer.window_fitting.fine_force import between_knots
 from gravcal.arrays import Bools, Floats, Ints, Times
+from gravcal.orbit.fitting.fine_force import between_knots
 
 
 def _is_solved(timeline: Timeline) -> Bools:

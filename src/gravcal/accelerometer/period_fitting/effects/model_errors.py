@@ -21,42 +21,27 @@ from gravcal.accelerometer.period_fitting.solution import Solution
 from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.timeline import NANO
 from gravcal.accelerometer.period_fitting.unknowns import ONE, Amplitude, Block, Drifting, Shared
-from gravcal.accelerometer.sampling.series import ACCELERATION
 from gravcal.accelerometer.window_fitting import columns
-from gravcal.accelerometer.window_fitting.columns import MODELLED_FORCES, PARTS
 from gravcal.arrays import Floats
 from gravcal.estimation.chain import pieces
+from gravcal.forces.surface.model_errors import MODELLED_FORCES, SHAPE, SHARES, UNMODELLED
+from gravcal.orbit.fitting.fine_force import PARTS
+from gravcal.sampling.series import ACCELERATION
 from gravcal.store import AXES, variable
 
 WEATHER_DAYS, SEASON_DAYS = 0.5, 10.0
-# Each force's scale: lasting; changing with the weather; changing as the Sun moves round the panels.
-_SHARES = {
-    "drag": (0.3, 0.2, 0.2),
-    "solar": (0.08, 0.0, 0.02),
-    "albedo": (0.15, 0.05, 0.03),
-    "infrared": (0.1, 0.02, 0.02),
-    "thermal": (0.3, 0.0, 0.05),
-}
-LASTING, _WEATHER, _SEASON = np.array([_SHARES[name] for name in MODELLED_FORCES]).T
+LASTING, _WEATHER, _SEASON = np.array([SHARES[name] for name in MODELLED_FORCES]).T
 # Wind and lift that the model lacks, as shares of the whole drag on y and z. 75 m/s of crosswind gives 3 % on GRACE.
 _WIND_LASTING, _WIND_WEATHER = np.array([0.005, 0.002]), np.array([0.01, 0.002])
 # Above Kp 4, winds grow as the root of ap, to some 300 m/s rms at 400. As shares of the drag, for a step of the root.
 _QUIET_AP, _STORM_WIND = 27.0, np.array([0.04, 0.004])
-# Thruster leaks, antennas and the like; and a thermal emission that is not modelled.
-UNMODELLED, _UNMODELLED_SEASON, _UNMODELLED_THERMAL = 0.5, 0.2, 4.0
-# The error in the shape of the variation, which no scale of a single force mends.
-SHAPE = 0.05
+# How what no force holds changes with the season; and a thermal emission that is not modelled.
+_UNMODELLED_SEASON, _UNMODELLED_THERMAL = 0.2, 4.0
 _AXES = list(columns.REFERENCE_AXES)
 # In sigmas. Chance passes it in one of 500 runs.
 _DISAGREEMENT = 3.5
 # Far beyond what wrong reflectivities, winds and thruster pulses do to the modelled variation.
 _NOTABLE_SHARE, _NOTABLE_WIND, _NOTABLE_LEAST = 0.35, 0.01, 2e-9
-
-
-def radiation_sigma(parts: Mapping[str, Floats]) -> Floats:
-    """Of the sum of the radiation forces along one direction. Unlike all else here, it takes and gives m/s²."""
-    variance = sum(np.sum(np.square(_SHARES[name])) * part**2 for name, part in parts.items())
-    return np.asarray(np.sqrt(variance + (1e-9 * UNMODELLED) ** 2))
 
 
 class ModelErrors(Effect):

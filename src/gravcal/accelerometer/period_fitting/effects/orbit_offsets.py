@@ -17,9 +17,9 @@ from gravcal.accelerometer.period_fitting.estimate import FIRST_LINK
 from gravcal.accelerometer.period_fitting.solution import Solution
 from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.unknowns import Block, Drifting, Shared
-from gravcal.accelerometer.settings import OrbitOffsets
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.arrays import Floats
+from gravcal.orbit.settings import OrbitOffsets
 from gravcal.store import variable
 
 _SHAPE = (len(columns.OFFSETS),)

@@ -19,8 +19,8 @@ from gravcal.accelerometer.period_fitting.estimate import Estimate
 from gravcal.accelerometer.period_fitting.solution import Solution
 from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.unknowns import Amplitude, Block, Drifting
-from gravcal.accelerometer.sampling.series import ACCELERATION
 from gravcal.arrays import Floats
+from gravcal.sampling.series import ACCELERATION
 from gravcal.store import AXES, variable
 
 # The Sun moves round the orbit in months, and the errors that follow it with it.

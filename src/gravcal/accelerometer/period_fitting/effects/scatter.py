@@ -19,8 +19,8 @@ from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.timeline import NANO
 from gravcal.accelerometer.period_fitting.unknowns import Amplitude, Block, Fresh
 from gravcal.accelerometer.window_fitting import columns
-from gravcal.accelerometer.window_fitting.window_fit import MEAN, SCALE
 from gravcal.arrays import Floats
+from gravcal.orbit.fitting.regressors import MEAN, SCALE
 
 
 class ExcessScatter(Effect):

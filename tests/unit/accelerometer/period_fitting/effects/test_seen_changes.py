@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from support.three_days import START, assert_right, fitted, observed, warnings_of
 
-from gravcal.accelerometer.calibrated import Support, calibrated
+from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.trend import trend
 from gravcal.earth.timescales import SECOND
+from gravcal.sampling.statuses import Support
 
 pytestmark = pytest.mark.long
 

@@ -1,1 +1,0 @@
-"""Positions and attitude: gridding, simple dynamics and the checks for slips."""

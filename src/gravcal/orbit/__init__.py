@@ -1,0 +1,1 @@
+"""An orbit, as calibration and density both need it."""

@@ -1,0 +1,1 @@
+"""Fit an orbit: its arc, the equations, its noise and the Kalman filter."""

@@ -1,0 +1,931 @@
+# What a run of the archived config, and each export, write. A variable has its dimensions and units.
+results:
+  comparisons/campaign.nc:
+    attributes:
+    - Conventions
+    - constraint
+    - fingerprint
+    - format_version
+    - frame
+    - history
+    - input_hashes
+    - recipe
+    - settings
+    - sigma
+    - software_version
+    - summary
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - bias(gravimeter) uGal
+    - bias_scatter() uGal
+    - bias_sigma(gravimeter) uGal
+    - bias_sigma_a_posteriori(gravimeter) uGal
+    - bias_sigma_a_priori(gravimeter) uGal
+    - chi_square() 1
+    - chi_square_probability() 1
+    - compatibility(observation) 1
+    - constraint_weight(gravimeter) 1
+    - degrees_of_freedom() 1
+    - difference(observation) uGal
+    - doe(gravimeter) uGal
+    - doe_sigma(gravimeter) uGal
+    - doe_sigma_a_posteriori(gravimeter) uGal
+    - doe_sigma_a_priori(gravimeter) uGal
+    - excluded_doe(excluded) uGal
+    - excluded_doe_sigma(excluded) uGal
+    - excluded_doe_sigma_a_posteriori(excluded) uGal
+    - excluded_doe_sigma_a_priori(excluded) uGal
+    - excluded_name(excluded)
+    - gravimeter_correlation(gravimeter) 1
+    - gravimeter_name(gravimeter)
+    - gravimeter_sigma(gravimeter) uGal
+    - observation_gravimeter(observation)
+    - observation_gravity(observation) uGal
+    - observation_key(observation)
+    - observation_sigma(observation) uGal
+    - observation_station(observation)
+    - observation_status(observation)
+    - reference_value(station) uGal
+    - reference_value_sigma(station) uGal
+    - reference_value_sigma_a_posteriori(station) uGal
+    - reference_value_sigma_a_priori(station) uGal
+    - solution_baseline(solution)
+    - solution_doe(solution, gravimeter) uGal
+    - solution_incompatible(solution) 1
+    - solution_incompatible_key(solution) 1
+    - solution_incompatible_other(solution) 1
+    - solution_largest_step(solution) uGal
+    - solution_mean_step(solution) uGal
+    - solution_name(solution)
+    - solution_outliers(solution) 1
+    - solution_outliers_key(solution) 1
+    - solution_outliers_other(solution) 1
+    - solution_reference_value(solution, station) uGal
+    - station_name(station)
+    - unit_sigma() 1
+  drops/pier.nc:
+    attributes:
+    - Conventions
+    - fingerprint
+    - format_version
+    - frame
+    - gravimeter
+    - history
+    - input_hashes
+    - method
+    - recipe
+    - settings
+    - software_version
+    - station
+    - summary
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - budget(component) uGal
+    - component_name(component)
+    - correction_polar(drop) uGal
+    - correction_pressure(drop) uGal
+    - correction_tide(drop) uGal
+    - correction_transfer(drop) uGal
+    - drop_accepted(drop)
+    - drop_fit(drop) uGal
+    - drop_gravity(drop) uGal
+    - drop_gravity_sigma(drop) uGal
+    - drop_number(drop) 1
+    - drop_plain_gravity(drop) uGal
+    - drop_plain_gravity_sigma(drop) uGal
+    - drop_residual_sd(drop) nm
+    - drop_scatter() uGal
+    - drop_set(drop) 1
+    - drop_time(drop)
+    - effective_depth() m
+    - effective_height() m
+    - frequency(frequency) Hz
+    - gradient() uGal m-1
+    - gravity() uGal
+    - gravity_precision() uGal
+    - gravity_sigma() uGal
+    - height() m
+    - light_time_effect() uGal
+    - lock_separation() uGal
+    - mean_residual(point) nm
+    - plain_drop_scatter() uGal
+    - plain_gravity() uGal
+    - plain_gravity_precision() uGal
+    - plain_residual(point) nm
+    - plain_spectrum(frequency) nm
+    - point_time(point) s
+    - residual(point) nm
+    - set_accepted(set) 1
+    - set_drop_scatter(set) uGal
+    - set_gravity(set) uGal
+    - set_gravity_sigma(set) uGal
+    - set_number(set) 1
+    - set_rejected(set) 1
+    - set_scatter() uGal
+    - spectrum(frequency) nm
+    - vendor_gravity() uGal
+    - vendor_height() m
+    - wave_common(wave)
+    - wave_cosine(wave) nm
+    - wave_cosine_sigma(wave) nm
+    - wave_drop(wave) 1
+    - wave_frequency(wave) Hz
+    - wave_frequency_sigma(wave) Hz
+    - wave_gravity(wave) uGal
+    - wave_gravity_sigma(wave) uGal
+    - wave_ratio(wave) 1
+    - wave_set(wave) 1
+    - wave_sine(wave) nm
+    - wave_sine_sigma(wave) nm
+  grace-a/background/2003-11.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - fingerprint
+    - format_version
+    - frame
+    - history
+    - input_hashes
+    - phase_s
+    - recipe
+    - settings
+    - software_version
+    - step_s
+    - time_scale
+    - title
+    variables:
+    - acceleration(axis, time) m s-2
+    - axis_name(axis)
+    - moon(axis, time) m s-2
+    - ocean_pole_tide(axis, time) m s-2
+    - ocean_tides(axis, time) m s-2
+    - relativity(axis, time) m s-2
+    - solid_pole_tide(axis, time) m s-2
+    - solid_tides(axis, time) m s-2
+    - sun(axis, time) m s-2
+    - time(time)
+  grace-a/derivative/2003-11.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - filter_order
+    - filter_points
+    - fingerprint
+    - format_version
+    - frame
+    - history
+    - input_hashes
+    - phase_s
+    - recipe
+    - settings
+    - software_version
+    - step_s
+    - time_scale
+    - title
+    variables:
+    - acceleration(axis, time) m s-2
+    - axis_name(axis)
+    - time(time)
+  grace-a/eigen-6s/joint/calibrated/2003-11.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - convention
+    - daily_sums
+    - fingerprint
+    - format_version
+    - frame
+    - gravity_field
+    - gravity_field_fault
+    - history
+    - input_hashes
+    - method
+    - recipe
+    - settings
+    - software_version
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - acceleration(axis, time) m s-2
+    - acceleration_sigma(axis, time) m s-2
+    - axis_name(axis)
+    - flag(time)
+    - manoeuvre(time)
+    - time(time)
+  grace-a/eigen-6s/joint/density/2003-11.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - fingerprint
+    - format_version
+    - frame
+    - gravity_field
+    - gravity_field_fault
+    - history
+    - input_hashes
+    - measured_by
+    - method
+    - phase_s
+    - recipe
+    - settings
+    - software_version
+    - step_s
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - altitude(time) m
+    - argument_of_latitude(time) degree
+    - axis_name(axis)
+    - density(time) kg m-3
+    - density_calibration_sigma(time) kg m-3
+    - density_flag(time)
+    - density_msis(time) kg m-3
+    - density_orbit_mean(time) kg m-3
+    - density_orbit_mean_flag(time)
+    - density_orbit_mean_sigma(time) kg m-3
+    - density_ratio(time) 1
+    - density_resolution(time) s
+    - density_sigma(time) kg m-3
+    - latitude(time) degrees_north
+    - local_solar_time(time) h
+    - longitude(time) degrees_east
+    - time(time)
+  grace-a/eigen-6s/joint/models.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - fingerprint
+    - format_version
+    - frame
+    - gravity_field
+    - gravity_field_fault
+    - history
+    - input_hashes
+    - method
+    - recipe
+    - settings
+    - software_version
+    - time_scale
+    - title
+    variables:
+    - axis_name(axis)
+    - force_error(model, axis) m s-2
+    - model_name(model)
+    - position_rms(model, axis) m
+    - uncertainty(model, axis) m s-2
+    - windows() 1
+  grace-a/eigen-6s/joint/published.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - bias_model
+    - convention
+    - fingerprint
+    - format_version
+    - frame
+    - gravity_field
+    - gravity_field_fault
+    - history
+    - input_hashes
+    - method
+    - published_convention
+    - published_name
+    - recipe
+    - settings
+    - software_version
+    - support_days
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - axis_name(axis)
+    - bias(axis, time) m s-2
+    - bias_sigma(axis, time) m s-2
+    - convention_name(convention)
+    - difference(convention, axis, window) m s-2
+    - difference_mean(convention, axis) m s-2
+    - difference_rms(convention, axis) m s-2
+    - published_bias(axis, time) m s-2
+    - published_scale(axis) 1
+    - selected(window)
+    - time(time)
+    - window(window)
+    - window_bias(axis, window) m s-2
+    - window_bias_sigma(axis, window) m s-2
+  grace-a/eigen-6s/joint/screening/2003-11.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - fingerprint
+    - format_version
+    - frame
+    - gravity_field
+    - gravity_field_fault
+    - history
+    - input_hashes
+    - phase_s
+    - recipe
+    - settings
+    - software_version
+    - step_s
+    - time_scale
+    - title
+    variables:
+    - axis_name(axis)
+    - epoch_status(time)
+    - jump(time) m
+    - position_residual(axis, time) m
+    - time(time)
+  grace-a/eigen-6s/joint/trend.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - bias_model
+    - convention
+    - fingerprint
+    - format_version
+    - frame
+    - gravity_field
+    - gravity_field_fault
+    - history
+    - input_hashes
+    - method
+    - recipe
+    - settings
+    - software_version
+    - support_days
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - axis_name(axis)
+    - bad_day(window)
+    - bias(axis, time) m s-2
+    - bias_bend(axis) m s-2
+    - bias_sigma(axis, time) m s-2
+    - bias_walk(axis) m s-2
+    - bias_wander(axis) m s-2
+    - bias_widening(axis) 1
+    - breaks(break)
+    - calibrated_mean(axis, window) m s-2
+    - calibrated_mean_sigma(axis, window) m s-2
+    - calibrated_sigma(axis) m s-2
+    - coefficients(axis, term)
+    - contradicted(window)
+    - covariance(axis, term, other_axis, other_term)
+    - cross_scale(axis, other_axis) 1
+    - cross_scale_sigma(axis, other_axis) 1
+    - end(window)
+    - event_end(event)
+    - event_kind(event)
+    - event_score(event) 1
+    - event_seconds(event) s
+    - event_seconds_sigma(event) s
+    - event_sigma(axis, event) m s-2
+    - event_size(axis, event) m s-2
+    - event_start(event)
+    - factor_kind(factor)
+    - jump_applied(jump)
+    - jump_axis(jump) 1
+    - jump_earliest(jump)
+    - jump_latest(jump)
+    - jump_sigma(jump) m s-2
+    - jump_size(jump) m s-2
+    - jump_time(jump)
+    - manoeuvre_change(axis, manoeuvre) m s-1
+    - manoeuvre_end(manoeuvre)
+    - manoeuvre_measured(manoeuvre)
+    - manoeuvre_sigma(axis, manoeuvre) m s-1
+    - manoeuvre_source(manoeuvre)
+    - manoeuvre_start(manoeuvre)
+    - matching_variation(axis) m s-2
+    - mean_bias(axis) m s-2
+    - mean_bias_sigma(axis) m s-2
+    - model_variation(axis) m s-2
+    - node_covariance(axis, factor, other_factor, node)
+    - node_departure(axis, node) m s-2
+    - node_reference_readout(axis, node) m s-2
+    - node_time(node) s
+    - offset_name(offset)
+    - orbit_offset(offset) m
+    - orbit_offset_sigma(offset) m
+    - orbit_only_bias(axis, time) m s-2
+    - orbit_only_bias_sigma(axis, time) m s-2
+    - orbit_only_calibrated_mean(axis, window) m s-2
+    - orbit_only_calibrated_mean_sigma(axis, window) m s-2
+    - orbit_only_calibrated_sigma(axis) m s-2
+    - orbit_only_mean_bias(axis) m s-2
+    - orbit_only_mean_bias_sigma(axis) m s-2
+    - orbit_only_scale(axis) 1
+    - orbit_only_scale_sigma(axis) 1
+    - periodic_misfit(axis) m s-2
+    - readout_lag() s
+    - readout_lag_sigma() s
+    - reference_disagreement(compared, axis) 1
+    - reference_readout_per_kelvin(axis) m s-2 K-1
+    - reference_temperature() K
+    - restarts(restart)
+    - scale(axis) 1
+    - scale_in_time(axis, time) 1
+    - scale_in_time_sigma(axis, time) 1
+    - scale_sigma(axis) 1
+    - scale_widening(axis) 1
+    - selected(window)
+    - sigma_reliable(axis)
+    - start(window)
+    - status(window)
+    - temperature_coefficient(axis) m s-2 K-1
+    - temperature_coefficient_sigma(axis) m s-2 K-1
+    - temperature_delay() s
+    - temperature_delay_sigma() s
+    - term_kind(term)
+    - term_knots(term, knot) day
+    - term_power(term) 1
+    - term_segment(term) 1
+    - time(time)
+    - wild(window)
+    - window(window)
+    - window_bias(axis, window) m s-2
+    - window_bias_sigma(axis, window) m s-2
+    - window_model_weight(window) 1
+    - window_offset(offset, window) m
+    - window_offset_sigma(offset, window) m
+    - window_weight(window) 1
+  grace-a/eigen-6s/joint/windows/2003-11.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - calibrates
+    - convention
+    - fingerprint
+    - format_version
+    - frame
+    - gravity_field
+    - gravity_field_fault
+    - history
+    - input_hashes
+    - method
+    - modelled_forces
+    - orbit_offsets
+    - recipe
+    - settings
+    - software_version
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - ar_coefficients(axis, lag, window) 1
+    - axis_name(axis)
+    - bias(axis, window) m s-2
+    - bias_scale_covariance(axis, window) m s-2
+    - bias_sigma(axis, window) m s-2
+    - confidence_band(axis, window) m s-2
+    - covariance(parameter, other_parameter, window)
+    - coverage(window) 1
+    - end(window)
+    - epoch_noise(window) m
+    - equation_misfit(equation, window) 1
+    - equations(equation, unknown, window)
+    - events(window)
+    - fine_force(fine_knot, window) m s-2
+    - fine_gain(fine_knot, unknown, window)
+    - fine_variance(fine_knot, window) m2 s-4
+    - flutter(window) m s-2
+    - force_error_density(axis, window) m2 s-3
+    - force_name(force)
+    - innovation_sigma(axis, window) m
+    - jarque_bera(axis, window) 1
+    - jarque_bera_p(axis, window) 1
+    - jumps(window) 1
+    - ljung_box(axis, window) 1
+    - ljung_box_p(axis, window) 1
+    - manoeuvres(window)
+    - mean_acceleration(axis, window) m s-2
+    - mean_acceleration_sigma(axis, window) m s-2
+    - mean_readout(axis, window) m s-2
+    - mean_temperature(window) K
+    - missing_attitudes(window) 1
+    - missing_positions(window) 1
+    - missing_readouts(window) 1
+    - noise_band(axis, window) m s-2
+    - outliers(window) 1
+    - parameter_name(parameter)
+    - parameters(parameter, window)
+    - position_rms(axis, window) m
+    - reason(window)
+    - reduced_dynamic(window)
+    - reference_ap(window) 1
+    - reference_drag(window) m s-2
+    - reference_forces(reference_axis, reference_sum, force, axis, window) m s-2
+    - reference_regressors(reference_axis, reference_sum, regressor, window)
+    - roughness(window) m s-2
+    - scale(axis, window) 1
+    - scale_sigma(axis, window) 1
+    - sigma_reliable(axis)
+    - slow_parts(part_node, regressor, window)
+    - start(window)
+    - status(window)
+    - step_after(window) s
+    - step_score(window) 1
+    - step_sigma(axis, window) m s-2
+    - step_size(axis, window) m s-2
+    - temperature_coefficient(axis, window) m s-2 K-1
+    - temperature_coefficient_sigma(axis, window) m s-2 K-1
+    - unknown_name(unknown)
+    - window(window)
+  grace-a/eigen-6s/standard/2003-11.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - filter_order
+    - filter_points
+    - fingerprint
+    - format_version
+    - frame
+    - gravity_field
+    - gravity_field_fault
+    - history
+    - input_hashes
+    - phase_s
+    - recipe
+    - settings
+    - software_version
+    - step_s
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - acceleration(axis, time) m s-2
+    - axis_name(axis)
+    - join(time)
+    - misclosure(axis, time) m s-2
+    - time(time)
+  grace-a/eigen-6s/static/2003-11.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - fingerprint
+    - format_version
+    - frame
+    - gravity_field
+    - gravity_field_fault
+    - history
+    - input_hashes
+    - mean_radius_m
+    - phase_s
+    - recipe
+    - rms_by_degree
+    - settings
+    - software_version
+    - step_s
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - acceleration(axis, time) m s-2
+    - axis_name(axis)
+    - time(time)
+  grace-a/ingest/2003-11.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - fingerprint
+    - format_version
+    - frame
+    - history
+    - input_hashes
+    - phase_s
+    - recipe
+    - settings
+    - skipped_files
+    - software_version
+    - step_s
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - attitude_status(time)
+    - axis_name(axis)
+    - manoeuvre(time)
+    - new_file(time)
+    - orbit_status(time)
+    - position(axis, time) m
+    - quaternion(component, time) 1
+    - time(time)
+    - velocity(axis, time) m s-1
+  grace-a/inspection/2003-11.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - fingerprint
+    - format_version
+    - frame
+    - history
+    - input_hashes
+    - recipe
+    - settings
+    - software_version
+    - time_scale
+    - title
+    variables:
+    - axis_name(axis)
+    - event_end(event)
+    - event_kind(event)
+    - event_score(event) 1
+    - event_seconds(event) s
+    - event_seconds_sigma(event) s
+    - event_sigma(axis, event) m s-2
+    - event_size(axis, event) m s-2
+    - event_start(event)
+  grace-a/readouts/2003-11.nc:
+    attributes:
+    - Conventions
+    - fingerprint
+    - format_version
+    - frame
+    - history
+    - input_hashes
+    - recipe
+    - settings
+    - skipped_files
+    - software_version
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - acceleration(axis, time) m s-2
+    - axis_name(axis)
+    - readout_status(time)
+    - temperature(time) K
+    - time(time)
+  grace-a/surface/2003-11.nc:
+    attributes:
+    - Conventions
+    - attitude
+    - fingerprint
+    - format_version
+    - frame
+    - history
+    - input_hashes
+    - phase_s
+    - recipe
+    - settings
+    - skipped_files
+    - software_version
+    - step_s
+    - time_scale
+    - title
+    - warnings
+    variables:
+    - acceleration(axis, time) m s-2
+    - albedo(axis, time) m s-2
+    - ap(time) 1
+    - axis_name(axis)
+    - drag(axis, time) m s-2
+    - infrared(axis, time) m s-2
+    - solar(axis, time) m s-2
+    - thermal(axis, time) m s-2
+    - time(time)
+other files:
+- grace-a/cut/joint/screening/2003-11.nc
+- grace-a/cut/joint/windows/2003-11.nc
+- grace-a/cut/standard/2003-11.nc
+- grace-a/cut/static/2003-11.nc
+- grace-a/eigen-6s/joint/models.csv
+- logs/comparisons/campaign.log
+- logs/comparisons/campaign.tsv
+- logs/drops/pier.log
+- logs/drops/pier.tsv
+- logs/grace-a/background/2003-11.log
+- logs/grace-a/background/2003-11.tsv
+- logs/grace-a/cut/joint/windows/2003-11.log
+- logs/grace-a/cut/joint/windows/2003-11.tsv
+- logs/grace-a/cut/standard/2003-11.log
+- logs/grace-a/cut/standard/2003-11.tsv
+- logs/grace-a/cut/static/2003-11.log
+- logs/grace-a/cut/static/2003-11.tsv
+- logs/grace-a/derivative/2003-11.log
+- logs/grace-a/derivative/2003-11.tsv
+- logs/grace-a/eigen-6s/joint/calibrated/2003-11.log
+- logs/grace-a/eigen-6s/joint/calibrated/2003-11.tsv
+- logs/grace-a/eigen-6s/joint/density/2003-11.log
+- logs/grace-a/eigen-6s/joint/density/2003-11.tsv
+- logs/grace-a/eigen-6s/joint/models.log
+- logs/grace-a/eigen-6s/joint/models.tsv
+- logs/grace-a/eigen-6s/joint/published.log
+- logs/grace-a/eigen-6s/joint/published.tsv
+- logs/grace-a/eigen-6s/joint/trend.log
+- logs/grace-a/eigen-6s/joint/trend.tsv
+- logs/grace-a/eigen-6s/joint/windows/2003-11.log
+- logs/grace-a/eigen-6s/joint/windows/2003-11.tsv
+- logs/grace-a/eigen-6s/standard/2003-11.log
+- logs/grace-a/eigen-6s/standard/2003-11.tsv
+- logs/grace-a/eigen-6s/static/2003-11.log
+- logs/grace-a/eigen-6s/static/2003-11.tsv
+- logs/grace-a/ingest/2003-11.log
+- logs/grace-a/ingest/2003-11.tsv
+- logs/grace-a/inspection/2003-11.log
+- logs/grace-a/inspection/2003-11.tsv
+- logs/grace-a/readouts/2003-11.log
+- logs/grace-a/readouts/2003-11.tsv
+- logs/grace-a/surface/2003-11.log
+- logs/grace-a/surface/2003-11.tsv
+- logs/report/comparisons/campaign.log
+- logs/report/comparisons/campaign.tsv
+- logs/report/drops/pier.log
+- logs/report/drops/pier.tsv
+- logs/report/grace-a/eigen-6s/joint/calibrated.log
+- logs/report/grace-a/eigen-6s/joint/calibrated.tsv
+- logs/report/grace-a/eigen-6s/joint/density.log
+- logs/report/grace-a/eigen-6s/joint/density.tsv
+- logs/report/grace-a/eigen-6s/joint/forces.log
+- logs/report/grace-a/eigen-6s/joint/forces.tsv
+- logs/report/grace-a/eigen-6s/joint/gaps.log
+- logs/report/grace-a/eigen-6s/joint/gaps.tsv
+- logs/report/grace-a/eigen-6s/joint/history.log
+- logs/report/grace-a/eigen-6s/joint/history.tsv
+- logs/report/grace-a/eigen-6s/joint/instrument.log
+- logs/report/grace-a/eigen-6s/joint/instrument.tsv
+- logs/report/grace-a/eigen-6s/joint/manoeuvres.log
+- logs/report/grace-a/eigen-6s/joint/manoeuvres.tsv
+- logs/report/grace-a/eigen-6s/joint/models.log
+- logs/report/grace-a/eigen-6s/joint/models.tsv
+- logs/report/grace-a/eigen-6s/joint/published.log
+- logs/report/grace-a/eigen-6s/joint/published.tsv
+- logs/report/grace-a/eigen-6s/joint/references.log
+- logs/report/grace-a/eigen-6s/joint/references.tsv
+- logs/report/grace-a/eigen-6s/joint/revolution.log
+- logs/report/grace-a/eigen-6s/joint/revolution.tsv
+- logs/report/grace-a/eigen-6s/joint/window.log
+- logs/report/grace-a/eigen-6s/joint/window.tsv
+- logs/report/index.log
+- logs/report/index.tsv
+- logs/snakemake.log
+- report/figures/comparison-campaign-differences.pdf
+- report/figures/comparison-campaign-doe-chart.pdf
+- report/figures/drops-pier-residuals.pdf
+- report/figures/drops-pier-series.pdf
+- report/figures/drops-pier-spectrum.pdf
+- report/figures/grace-a-bias.pdf
+- report/figures/grace-a-calibrated.pdf
+- report/figures/grace-a-degrees.pdf
+- report/figures/grace-a-density-map.pdf
+- report/figures/grace-a-density-revolutions.pdf
+- report/figures/grace-a-density.pdf
+- report/figures/grace-a-forces.pdf
+- report/figures/grace-a-gaps.pdf
+- report/figures/grace-a-orbit-offset.pdf
+- report/figures/grace-a-position-rms.pdf
+- report/figures/grace-a-published.pdf
+- report/figures/grace-a-revolution.pdf
+- report/figures/grace-a-scale.pdf
+- report/figures/grace-a-solutions.pdf
+- report/figures/grace-a-standard.pdf
+- report/figures/grace-a-window.pdf
+- report/index.html
+- report/provenance.json
+- report/tables/comparison-campaign-doe.csv
+- report/tables/comparison-campaign-excluded.csv
+- report/tables/comparison-campaign-observations.csv
+- report/tables/comparison-campaign-occupations.csv
+- report/tables/comparison-campaign-reference-values.csv
+- report/tables/comparison-campaign-solutions-gravimeters.csv
+- report/tables/comparison-campaign-solutions-stations.csv
+- report/tables/comparison-campaign-steps.csv
+- report/tables/drops-pier-budget.csv
+- report/tables/drops-pier-corrections.csv
+- report/tables/drops-pier-result.csv
+- report/tables/drops-pier-sets.csv
+- report/tables/drops-pier-waves.csv
+- report/tables/grace-a-calibration.csv
+- report/tables/grace-a-coverage.csv
+- report/tables/grace-a-cross-scale.csv
+- report/tables/grace-a-density-flags.csv
+- report/tables/grace-a-forces.csv
+- report/tables/grace-a-gaps.csv
+- report/tables/grace-a-gravity-models.csv
+- report/tables/grace-a-orbit-offset.csv
+- report/tables/grace-a-published.csv
+- report/tables/grace-a-solutions.csv
+- report/tables/grace-a-trend.csv
+- report/tables/grace-a-windows.csv
+- report/tables/input-files.csv
+- report/tables/settings.csv
+- report/tables/stored-results.csv
+exports:
+  groops:
+    file: grace-a_calibrated_2003-11-25.txt
+    header keys:
+    - calibration_id
+    - exported_by
+    - frame
+    - gravity_model
+    - left_out
+    - method
+    - sampling
+    - satellite
+    - source
+    - status
+    - time_scale
+    lines:
+    - groops instrument version=20200123
+    - '# Time [MJD]               x [m/s^2]               y [m/s^2]               z [m/s^2]'
+  level1b:
+    file: ACC1B_2003-11-25_A_calibrated_grace-a.asc
+    header keys:
+    - FILE FORMAT 0=BINARY 1=ASCII
+    - FILE TYPE ipACC1BF
+    - FILENAME
+    - GRAVCAL CALIBRATION ID
+    - GRAVCAL COLUMNS
+    - GRAVCAL EXPORTED BY
+    - GRAVCAL FRAME
+    - GRAVCAL GRAVITY MODEL
+    - GRAVCAL LEFT OUT
+    - GRAVCAL METHOD
+    - GRAVCAL SAMPLING
+    - GRAVCAL SATELLITE
+    - GRAVCAL SOURCE
+    - GRAVCAL STATUS
+    - GRAVCAL TIME SCALE
+    - NUMBER OF DATA RECORDS
+    - NUMBER OF HEADER RECORDS
+    - PROCESS LEVEL (1A OR 1B)
+    - PRODUCER AGENCY
+    - PRODUCER INSTITUTION
+    - SATELLITE NAME
+    - TIME EPOCH (GPS TIME)
+    - TIME FIRST OBS(SEC PAST EPOCH)
+    - TIME LAST OBS(SEC PAST EPOCH)
+    lines:
+    - END OF HEADER
+  csv:
+    file: grace-a_calibrated_2003-11-25.csv
+    header keys:
+    - calibration_id
+    - exported_by
+    - flags
+    - frame
+    - gravity_model
+    - left_out
+    - method
+    - sampling
+    - satellite
+    - sigmas
+    - source
+    - status
+    - time_scale
+    lines:
+    - time,ax [m/s2],ay [m/s2],az [m/s2],ax_sigma [m/s2],ay_sigma [m/s2],az_sigma [m/s2],flag
+  calibration:
+    file: grace-a_calibration.csv
+    header keys:
+    - calibration_id
+    - convention
+    - exported_by
+    - faults
+    - frame
+    - gravity_model
+    - last
+    - method
+    - misfit_rms
+    - rows
+    - satellite
+    - sigmas
+    - source
+    - status
+    - time_scale
+    lines:
+    - axis,start,last,epoch,scale,scale_sigma,c0 (m/s2),c0_sigma (m/s2),c1 (m/s2/day),c0_scale_correlation,calibrated_sigma
+      (m/s2),misfit_rms (m/s2)
+  tudelft:
+    file: grace-a_density_2003-11-25.txt
+    header keys:
+    - calibration_id
+    - exported_by
+    - gravity_model
+    - method
+    - satellite
+    - source
+    - spacecraft
+    - status
+    - time_scale
+    lines:
+    - '# Column  1: Date (yyyy-mm-dd)'
+    - '# Column  2: Time of day (hh:mm:ss.sss)'
+    - '# Column  3: Time system'
+    - '# Column  4: Height above the ellipsoid (m)'
+    - '# Column  5: Longitude (deg)'
+    - '# Column  6: Geodetic latitude (deg)'
+    - '# Column  7: Local solar time (h)'
+    - '# Column  8: Argument of latitude (deg)'
+    - '# Column  9: Density (kg/m3); NaN where it was left out'
+    - '# Column 10: Its running mean over one revolution (kg/m3)'
+    - '# Column 11: Flag of column 9: 0 nominal, 1 anomalous'
+    - '# Column 12: Flag of column 10: 0 nominal, 1 anomalous'
