@@ -85,8 +85,8 @@ class Workshop:
             np.concatenate([getattr(day, name) for day in days])
             for name in ("time", "position", "velocity", "quaternion")
         )
-        self._seconds, rotation = seconds_since(self.time), rotation_matrices(quaternion)
-        self._step_s, step = float(self._seconds[1]), round(self._seconds[1])
+        self._seconds, rotation = seconds_since(self.time, self.time[0]), rotation_matrices(quaternion)
+        self._step_s = step = round(self._seconds[1])
         triangle = np.bartlett(2 * step + 1) / step
         true = np.concatenate([day.acceleration for day in days])
         self._true = rotate(rotation, np.column_stack([np.convolve(x, triangle, "same")[::step] for x in true.T]))
