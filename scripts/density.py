@@ -1,10 +1,11 @@
 from gravcal.air.density import density
 from gravcal.forces.surface.settings import SurfaceSettings
+from gravcal.orbit.quality.stored import ORBIT_ERRORS
 from gravcal.pipeline.running.job import Job, run
 from gravcal.store import joined
 
 _OF_WINDOWS = ["start", "end", "status", "mean_acceleration", "mean_readout", "covariance", "manoeuvres"]
-_OF_WINDOWS += ["ar_coefficients", "innovation_sigma", "force_error_density", "reduced_dynamic"]
+_OF_WINDOWS += ["ar_coefficients", "innovation_sigma", "force_error_density", *ORBIT_ERRORS]
 
 
 def main(job: Job) -> None:

@@ -7,7 +7,8 @@ def main(job: Job) -> None:
     inputs = job.read("ingest"), job.read("standard"), job.read("readouts")
     settings = job.settings(CalibrationSettings), job.settings(Priors, "prior")
     beside = job.optional("surface"), job.optional("inspection")
-    job.write(*windows(*inputs, *settings, job.span(), *beside, job.settings(Manoeuvres, "manoeuvres")))
+    known = job.settings(Manoeuvres, "manoeuvres"), job.arguments["orbit_error_m"]
+    job.write(*windows(*inputs, *settings, job.span(), *beside, *known))
 
 
 run(main)

@@ -1,6 +1,7 @@
 """What results warn of. Any stage warns by giving its result the attribute `warnings`, a JSON list of sentences."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -19,3 +20,11 @@ def warnings_in(results: Iterable[Mapping[str, Any]], most_skipped_files: int | 
             f"Skipped {more:,} more file{'s' * (more > 1)}, which the skipped_files attribute of each month lists."
         )
     return warnings
+
+
+def no_density_warnings(results: Iterable[Mapping[str, Any]]) -> list[str]:
+    """If a satellite's density has not one value. Each month without any has the reason as `no_density`."""
+    reasons = [attributes.get("no_density") for attributes in results if "measured_by" in attributes]
+    if not reasons or not all(reasons):
+        return []
+    return [f"No epoch has a density: {Counter(reasons).most_common(1)[0][0]}"]

@@ -8,9 +8,11 @@ import xarray as xr
 from gravcal.accelerometer.settings import IngestSettings
 from gravcal.arrays import Bools, Floats, Times
 from gravcal.earth.rotation import gcrf_to_itrf, rotate_back
-from gravcal.earth.timescales import SECOND, duration
+from gravcal.earth.timescales import duration
+from gravcal.formats.satellite_series.series import typical_ns
 from gravcal.orbit.attitude import interpolate_attitude, nadir_attitude
 from gravcal.orbit.gridding import move_onto_grid, nearest_samples, screen_and_bridge, velocity_of
+from gravcal.orbit.quality.stated import stated_variables
 from gravcal.sampling.series import (
     ELEMENT_OF,
     AttitudeStatus,
@@ -44,7 +46,7 @@ def inertial_positions(orbit: xr.Dataset) -> tuple[Times, Floats]:
 
 
 def typical_interval_s(time: Times, default: float) -> float:
-    return round(float(np.median(np.diff(time) / SECOND)), 3) if len(time) > 1 else default
+    return round(typical_ns(np.diff(time).astype("m8[ns]").astype(np.int64)) / 1e9, 3) if len(time) > 1 else default
 
 
 def _covariance_on_grid(source: xr.Dataset, epochs: Times, reach_s: float) -> Floats:
@@ -129,6 +131,7 @@ def ingest(
     variables["manoeuvre"] = flag_variable(
         "time", manoeuvre, "whether the orbit file flags a manoeuvre", {0: "no", 1: "yes"}
     )
+    variables |= stated_variables(orbit, epochs)
     if covariance is not None:
         elements = _covariance_on_grid(covariance, epochs, interval_s / 2)
         variables["covariance"] = variable(

@@ -14,13 +14,13 @@ from gravcal.earth.timescales import DAY, SECOND, gps_minus_utc_s
 from gravcal.errors import InputError
 from gravcal.orbit.attitude import rotation_matrices
 from gravcal.orbit.dynamics import gravity, orbital_period_s
+from gravcal.orbit.gridding import LONGEST_SPACING_S
 from gravcal.sampling.series import vectors
 from gravcal.store import between
 
 _SAMPLE_EPOCHS = 2000
 # The Coriolis acceleration of a mistaken frame is about 1 m/s². Noise of 10 cm at 5 s gives 0.01.
 _FRAME_MISFIT = 0.1
-_LONGEST_SPACING_S = 60.0
 _SHORTEST_ATTITUDE_S = 2000.0
 _STEADY, _UNSTEADY = 0.99, 0.9
 # A GRACE satellite looks at its twin, 170 to 270 km away and so this many degrees below the horizon.
@@ -36,6 +36,8 @@ class Slip:
     cure: str
     certain: bool
     could_be_manoeuvre: bool = False
+    could_be_right: bool = True
+    """Whether a run without the checks might succeed."""
 
 
 def _free_fall_misfit(orbit: xr.Dataset) -> float:
@@ -43,7 +45,7 @@ def _free_fall_misfit(orbit: xr.Dataset) -> float:
     time, position = inertial_positions(orbit)
     spacing = (np.diff(time) / SECOND)[:, None]
     total = 2 * np.diff(np.diff(position, axis=0) / spacing, axis=0) / (spacing[1:] + spacing[:-1])
-    even = ((np.abs(spacing[1:] - spacing[:-1]) < 0.01) & (spacing[1:] <= _LONGEST_SPACING_S))[:, 0]
+    even = ((np.abs(spacing[1:] - spacing[:-1]) < 0.01) & (spacing[1:] <= LONGEST_SPACING_S))[:, 0]
     misfit = np.linalg.norm(total - gravity(position[1:-1]), axis=1)[even]
     return float(np.median(misfit)) if len(misfit) > 10 else 0.0
 
@@ -128,10 +130,10 @@ def find_slips(orbit: xr.Dataset, ingested: xr.Dataset, satellite: str) -> list[
     """Look at each day of `ingested`. `orbit` is what it was made from, and `satellite` a name such as GRACE-A."""
     slips: list[Slip] = []
     days = ingested["time"].values.astype("datetime64[D]")
-    if len(days) and (step_s := ingested.attrs["step_s"]) > _LONGEST_SPACING_S:
+    if len(days) and (step_s := ingested.attrs["step_s"]) > LONGEST_SPACING_S:
         problem = f"the positions are {step_s:g} s apart, too far to follow the forces"
-        cure = f"Give an orbit with a position at least every {_LONGEST_SPACING_S:g} s."
-        slips.append(Slip("orbit", str(days[0]), problem, cure, True))
+        cure = f"Give an orbit with a position at least every {LONGEST_SPACING_S:g} s."
+        slips.append(Slip("orbit", str(days[0]), problem, cure, True, could_be_right=False))
     for day in np.unique(days):
         of_frame = list(_frame_slips(between(orbit, day, day + DAY), str(day)))
         if not of_frame and orbit.attrs["frame"] == "GCRF":
@@ -150,9 +152,8 @@ def judge(slips: list[Slip], file_of: Callable[[str, str], str]) -> list[str]:
     """Stop at a slip that is certain; return the doubtful ones as warnings. `file_of(kind, day)` names a file."""
     for slip in slips:
         if slip.certain:
-            raise InputError(
-                file_of(slip.kind, slip.day), f"on {slip.day} {slip.problem}", f"{slip.cure} {_OFF_SWITCH}"
-            )
+            cure = f"{slip.cure} {_OFF_SWITCH}" if slip.could_be_right else slip.cure
+            raise InputError(file_of(slip.kind, slip.day), f"on {slip.day} {slip.problem}", cure)
     by_cure = {slip.cure: [other for other in slips if other.cure == slip.cure] for slip in slips}
     return [
         f"On {first.day}{f' and {len(more)} more days' if more else ''} {first.problem}. {first.cure}"

@@ -10,6 +10,7 @@ from gravcal.earth.rotation import rotate_back
 from gravcal.earth.timescales import iso_minute
 from gravcal.orbit.attitude import rotation_matrices
 from gravcal.orbit.joins import Join, find_joins
+from gravcal.orbit.quality.verdict import large_join_warnings
 from gravcal.sampling.filters import SECOND_DIFFERENCE, convolve, savitzky_golay, second_derivative
 from gravcal.sampling.series import (
     SATELLITE_FRAME,
@@ -19,6 +20,7 @@ from gravcal.sampling.series import (
     vector_variable,
     vectors,
 )
+from gravcal.store import variable
 
 _MOST_LISTED = 5
 
@@ -28,7 +30,7 @@ def standard(ingested: xr.Dataset, derivative: xr.Dataset, static: xr.Dataset, b
 
     `misclosure` is the same difference before the filter's smoothing, in the GCRF and through bridged gaps.
     The joint method works on it. `acceleration` is NaN across a step between two orbit solutions, and so is
-    `misclosure` if the orbit is smooth. In a kinematic orbit the joint method solves for the step.
+    `misclosure` if the orbit is reduced-dynamic. In a kinematic orbit the joint method solves for the step.
     """
     grid = Grid.of(ingested)
     order, points = derivative.attrs["filter_order"], derivative.attrs["filter_points"]
@@ -45,6 +47,7 @@ def standard(ingested: xr.Dataset, derivative: xr.Dataset, static: xr.Dataset, b
     misclosure[(joins.spanned(3) >= Join.STEP) & joins.smooth] = np.nan
     variables = {
         "join": status_variable(spanned, "join of two orbit solutions within the filter's reach", Join),
+        "join_size": variable("time", joins.size_m.astype(np.float32), "step of the position at a join, or 0", "m"),
         "acceleration": vector_variable(acceleration, "orbit-based non-gravitational acceleration"),
         "misclosure": vector_variable(misclosure, "second difference of the positions minus gravitation, GCRF"),
     }
@@ -65,7 +68,7 @@ def without_empty_ends(standard: xr.Dataset) -> xr.Dataset:
 
 
 def with_step_warning(standard: xr.Dataset) -> xr.Dataset:
-    """Steps between daily files are the rule, but one inside a file is worth a word."""
+    """Small steps between daily files are the rule, but a large one or one inside a file is worth a word."""
     steps = runs(standard["join"].values == Join.STEP_INSIDE_A_FILE)
     times = [iso_minute(standard["time"].values[(first + stop) // 2]) for first, stop in steps]
     more = f" and {len(times) - _MOST_LISTED} more times" * (len(times) > _MOST_LISTED)
@@ -73,4 +76,4 @@ def with_step_warning(standard: xr.Dataset) -> xr.Dataset:
         f"The orbit steps inside a file at {', '.join(times[:_MOST_LISTED])}{more}, as where two solutions are joined. "
         "The standard is NaN there, and the joint method starts the orbit afresh."
     )
-    return standard.assign_attrs(warnings=json.dumps([warning] if times else []))
+    return standard.assign_attrs(warnings=json.dumps([*large_join_warnings(standard), *[warning] * bool(times)]))

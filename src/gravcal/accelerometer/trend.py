@@ -23,7 +23,10 @@ from gravcal.earth.timescales import duration
 from gravcal.errors import GravcalError
 from gravcal.estimation.least_squares import SingularError
 from gravcal.orbit.fitting.regressors import MEAN, TEMPERATURE
+from gravcal.orbit.gridding import LONGEST_SPACING_S, short_stretch_fault
 from gravcal.orbit.manoeuvres import manoeuvre_variables, manoeuvres_in
+from gravcal.orbit.quality.stored import ORBIT_ERRORS, errors_in
+from gravcal.orbit.quality.verdict import verdict
 from gravcal.sampling.series import ACCELERATION, SATELLITE_FRAME
 from gravcal.store import axis_labels, flag_variable, variable
 
@@ -128,13 +131,20 @@ def _instrument_variables(windows: xr.Dataset, selected: Bools) -> dict[str, xr.
     return variables
 
 
+def _cure(windows: xr.Dataset) -> str:
+    if windows.attrs.get("orbit_step_s", 0) > LONGEST_SPACING_S:
+        return f"Give an orbit with a position at least every {LONGEST_SPACING_S:g} s."
+    if "longest_stretch" in windows and (fault := short_stretch_fault(float(windows["longest_stretch"].max()))):
+        return f"The orbit {fault}"
+    return (
+        "`gravcal check` shows the coverage; with many gaps, lower calibration.min_coverage or calibration.revolutions."
+    )
+
+
 def _nothing_selected(windows: xr.Dataset) -> GravcalError:
     reasons = Counter(reason or "holds a break" for reason in windows["reason"].values)
     listed = ", ".join(f"{reason}: {count}" for reason, count in reasons.most_common())
-    return GravcalError(
-        f"No window could be calibrated ({listed}). `gravcal check` shows the coverage; "
-        "with many gaps, lower calibration.min_coverage or calibration.revolutions."
-    )
+    return GravcalError(f"No window could be calibrated ({listed}). {_cure(windows)}")
 
 
 def _combined_directly(
@@ -217,6 +227,7 @@ def trend(
         "sigma_reliable": windows["sigma_reliable"].variable,
         **_instrument_variables(windows, selected),
         **manoeuvre_variables(manoeuvres_in(windows)),
+        **{name: windows[name].variable.load() for name in ORBIT_ERRORS if name in windows},
         **variables,
     }
     if with_temperature:
@@ -232,5 +243,7 @@ def trend(
         "support_days": settings.support_days,
     }
     dataset = xr.Dataset(variables, coords, attrs)
+    if errors := errors_in(dataset, selected):
+        dataset.attrs["orbit"] = verdict(errors)
     of_effects = solution.warnings(dataset) if smooths else []
     return dataset.assign_attrs(warnings=json.dumps(trend_warnings(dataset, windows, settings, of_effects)))

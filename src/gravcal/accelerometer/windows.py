@@ -21,7 +21,10 @@ from gravcal.forces.surface.model_errors import MODELLED_FORCES, NEEDED_FORCES
 from gravcal.orbit import manoeuvres as listed
 from gravcal.orbit.fitting.fine_force import knots_a_part
 from gravcal.orbit.fitting.regressors import MEAN, SCALE, TEMPERATURE
-from gravcal.orbit.fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
+from gravcal.orbit.fitting.roughness import epoch_noise_m
+from gravcal.orbit.gridding import longest_stretch_s
+from gravcal.orbit.quality.orbit_error import OrbitError
+from gravcal.orbit.quality.stored import error_variables
 from gravcal.orbit.settings import OrbitOffsets
 from gravcal.sampling.series import (
     ACCELERATION,
@@ -70,6 +73,7 @@ _PER_AXIS = {
 }
 _PER_WINDOW = {
     "coverage": ("share of the epochs that were used", "1"),
+    "longest_stretch": ("longest time for which the orbit runs without a gap too long to bridge", "s"),
     "epoch_noise": ("white position noise that the orbit's roughness amounts to", "m"),
     "roughness": ("by how much a rough instrument's x bias walks in a day, or 0", ACCELERATION),
     "flutter": ("rms of that bias about its walk", ACCELERATION),
@@ -137,6 +141,13 @@ def _estimates(data_only: WindowFit, priors: Priors, offsets: OrbitOffsets) -> d
     }
 
 
+def _orbit_error(window: Window) -> OrbitError:
+    """The per-axis method fits no noise to the day."""
+    if window.orbit_error.noise or not window.fit:
+        return window.orbit_error
+    return window.orbit_error.showing(float(np.nanmean(window.fit.position_rms**2)), epoch_noise_m(window.arc))
+
+
 def _record(window: Window, priors: Priors, offsets: OrbitOffsets) -> dict[str, Any]:
     arc = window.arc
     return {
@@ -144,6 +155,7 @@ def _record(window: Window, priors: Priors, offsets: OrbitOffsets) -> dict[str, 
         "end": window.end,
         "status": window.status,
         "coverage": arc.usable.mean(),
+        "longest_stretch": longest_stretch_s(arc.position, arc.step_s),
         "epoch_noise": epoch_noise_m(arc),
         "roughness": np.sqrt(86400 * window.fine.variances[0]) if window.fine else 0.0,
         "flutter": np.sqrt(window.fine.variances[1:].sum()) if window.fine else 0.0,
@@ -153,6 +165,7 @@ def _record(window: Window, priors: Priors, offsets: OrbitOffsets) -> dict[str, 
         "missing_readouts": np.sum(~arc.has_readout),
         "missing_attitudes": np.sum(~arc.has_attitude),
         **(_estimates(window.fit, priors, offsets) if window.fit else {}),
+        "orbit_error": _orbit_error(window),
         "step": window.step,
         "evidence": window.fit.evidence if window.fit else None,
     }
@@ -164,6 +177,7 @@ def _window_dataset(records: list[dict[str, Any]], settings: CalibrationSettings
 
     variables = {name: variable(("axis", "window"), column(name, 3), *text) for name, text in _PER_AXIS.items()}
     variables |= {name: variable("window", column(name), *text) for name, text in _PER_WINDOW.items()}
+    variables |= error_variables([record["orbit_error"] for record in records])
     for name in ("temperature_coefficient", "temperature_coefficient_sigma"):
         variables[name].attrs["units_metadata"] = "temperature: difference"
     variables["mean_temperature"].attrs["units_metadata"] = "temperature: on_scale"
@@ -175,7 +189,7 @@ def _window_dataset(records: list[dict[str, Any]], settings: CalibrationSettings
         "status": status_variable(status, "whether the window was accepted", WindowStatus, "window"),
         "reason": variable("window", np.array(reasons, object), "why the window was left out"),
         "reduced_dynamic": flag_variable(
-            "window", column("epoch_noise") < SMOOTHEST_KINEMATIC_M, "kind of orbit", {0: "kinematic", 1: "smooth"}
+            "window", variables["orbit_error_kinematic"].values < 0.5, "kind of orbit", {0: "kinematic", 1: "smooth"}
         ),
         "sigma_reliable": flag_variable(
             "axis", [settings.method == "joint"] * 3, "whether the sigmas can be trusted", {0: "no", 1: "yes"}
@@ -232,12 +246,13 @@ def windows(
     surface: xr.Dataset | None = None,
     inspected: xr.Dataset | None = None,
     manoeuvres: Sequence[KnownManoeuvre] = (),
+    orbit_error_m: float | None = None,
 ) -> WindowResults:
     """The windows that start on the days of `span`, by default on every day of `ingested`.
 
     `readouts` may also be the modelled surface forces. Where they are not, those forces may be given as `surface`,
     for the trend to use as a second reference. `inspected` is the readouts' inspection, which is otherwise made here.
-    `manoeuvres` are the known ones. Others are found.
+    `manoeuvres` are the known ones. Others are found. `orbit_error_m` takes the place of the measured error.
     """
     first, last = ingested["time"].values[[0, -1]].astype("datetime64[D]")
     start, end = np.array(span or (first, last + DAY), "datetime64[ns]")
@@ -246,7 +261,7 @@ def windows(
     if not is_modelled(readouts):
         events = events_in(inspection(readouts, ingested, surface) if inspected is None else inspected)
     reference = surface if is_reference else None
-    calibrator = Calibrator(ingested, standard, readouts, settings, reference, events, manoeuvres)
+    calibrator = Calibrator(ingested, standard, readouts, settings, reference, events, manoeuvres, orbit_error_m)
     records, days, own = [], [], []
     made: list[listed.Manoeuvre] = []
     for midnight in start + np.arange((end - start) // DAY) * DAY:
@@ -256,7 +271,7 @@ def windows(
         own += [*(event for event in of_day if not day.hides(event)), *day.glitches]
         made += day.manoeuvres
         records += [_record(window, priors or {}, settings.orbit_offsets) for window in calibrator.windows_of(midnight)]
-    found = _window_dataset(records, settings)
+    found = _window_dataset(records, settings).assign_attrs(orbit_step_s=Grid.of(ingested).step_s)
     starts = np.maximum.accumulate(found["start"].values)
     found["events"], found["manoeuvres"] = by_window(own, starts), listed.by_window(made, starts)
     if settings.method == "joint":

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from gravcal.air.arcs import Arcs
 from gravcal.air.flags import (
     LEAST_MEASURED,
     LEAST_TRACKED,
@@ -17,8 +18,9 @@ from gravcal.air.flags import (
     DensityFlag,
     density_warnings,
     is_plausible,
+    why_no_density,
 )
-from gravcal.air.from_orbit import OrbitFit
+from gravcal.air.from_orbit import solved_from_orbit
 from gravcal.air.measured_drag import SHAPE_ERROR, Drag, from_readouts, from_windows
 from gravcal.air.track import Track, along_track
 from gravcal.arrays import Floats, runs
@@ -128,10 +130,9 @@ def density(
     if "drag" not in surface:
         raise GravcalError("Density needs the modelled drag. Set surface.drag to true.")
     from_orbit, grid, margin = "window" in measured.dims, Grid.of(ingested), duration(DENSITY_MARGIN_S)
-    fit = None
+    place, fit = series(ingested["time"].values, along_track(ingested, settings), "Density of the air", "ITRF"), None
     if from_orbit and measured.attrs["method"] == "joint" and standard is not None and screening is not None:
-        fit = OrbitFit(standard, measured, screening)
-    place = series(ingested["time"].values, along_track(ingested, settings), "Density of the air", "ITRF")
+        fit = Arcs(ingested, surface, standard, measured, screening, place["density_msis"])
     result = between(place, *span) if span else place
     time = result["time"].values
     found = {name: np.full(len(time), np.nan) for name in _VALUES}
@@ -143,7 +144,7 @@ def density(
         orbit, forces, air = (between(each, *around).reindex(time=epochs) for each in (ingested, surface, place))
         track, msis = Track.of(orbit, forces), air["density_msis"].values
         if fit:
-            solved = fit.solved(ingested, surface, midnight.astype("datetime64[ns]"), track, msis)
+            solved = solved_from_orbit(fit, midnight.astype("datetime64[ns]"), track, msis)
         else:
             drag = from_windows(track, measured) if from_orbit else from_readouts(track, between(measured, *around))
             solved = _solved(track, drag, msis)
@@ -152,7 +153,9 @@ def density(
             found[name][rows] = values[np.searchsorted(epochs, time[rows])]
     variables = {name: variable("time", found[name], *labels) for name, labels in _VALUES.items()}
     variables |= {name: status_variable(found[name], text, DensityFlag) for name, text in _FLAGS.items()}
+    why_none = why_no_density(found["density_flag"])
     return result.assign(variables).assign_attrs(
+        {"no_density": why_none} if why_none else {},
         **grid.attrs(),
         method=measured.attrs["method"],
         measured_by="orbit" if from_orbit else "accelerometer",

@@ -6,22 +6,26 @@ The departure is a level and a sum of processes in time, whose sizes come from t
 is little more than the level, and MSIS's pattern stays. The figures here are judgements, not measurements.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
 from gravcal.arrays import Floats, Ints
-from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.forces.surface.model_errors import MODELLED_FORCES, SHAPE, UNMODELLED, radiation_sigma
 from gravcal.orbit.dynamics import orbital_period_s
 from gravcal.orbit.fitting.arc import Arc
 from gravcal.orbit.fitting.fine_force import Fading, Smooth, cosines, likeliest_near
 from gravcal.orbit.fitting.joint_equations import Edits, Equations
-from gravcal.orbit.fitting.noise_model import NoiseModel
+from gravcal.orbit.fitting.noise_model import NoiseModel, summed
 from gravcal.orbit.fitting.noise_search import FIRST_FORCE_DENSITY, fit_noise
+from gravcal.orbit.fitting.roughness import aliased_gravity
 from gravcal.orbit.offsets import offset_sigmas_m
+from gravcal.orbit.quality.orbit_error import LEAST_M, with_hidden
+from gravcal.orbit.quality.signs import storminess
 from gravcal.orbit.settings import OrbitOffsets
 
 # A kinematic orbit resolves no more, even under a storm's drag.
@@ -35,10 +39,15 @@ _SCATTER = 1.2
 # The orbit sees little of the fastest, and takes some for its own noise. So that has at least this rms, and at least
 # this share of the two slowest.
 _LEAST_FAST, _FAST_OVER_SLOW = 0.04, 0.4
-# A smooth orbit hides its errors. It is given those of a good kinematic one: metres, their memory, and force errors.
-_SMOOTH_ERROR_M, _SMOOTH_MEMORY_S, _SMOOTH_FORCE_DENSITY = 0.015, 300.0, (0.0, 3e-14, 1e-12)
-# Its maker may also have kept the air from varying by this share within a revolution.
-_SMOOTHED_AWAY = 0.1
+# A reduced-dynamic orbit is given at least the force errors, across track and radially, of a good kinematic one.
+_LEAST_FORCE_DENSITY = np.array([3e-14, 1e-12])
+# It may lack the air's changes, so their sizes are at least the usual ones, which are those of this storminess.
+_USUAL_STORMINESS = 1.1
+# The larger its hidden error, the more nearly that is the very change of the air that it lacks, and not a noise beside
+# it. So the error counts the more, by this power of its size: twice if it is 1.5 m.
+_MARGIN_POWER = 0.15
+# Its pattern round a revolution may be that of its maker's atmosphere, and wrong by this share in each of them alike.
+_MAKERS_PATTERN = 0.06
 # The noise's fit has room for so many modes. The band, in cycles a revolution, is where the air passes for noise.
 _MODES_BESIDE_NOISE, _SHARED_BAND = 54, np.array([2, 3, 4, 6, 8])
 # Air that is resolved to this share of a revolution has spoilt the noise of every axis, which is then fitted anew.
@@ -50,6 +59,22 @@ def _processes(period_s: float) -> list[Fading | Smooth]:
     """Waves and polar cells; a storm's course, surges and large waves; what returns once and twice a revolution."""
     swings = [Fading(43200.0, period_s / cycles) for cycles in (1, 2)]
     return [Fading(600.0), Fading(21600.0), Smooth(3600.0), Smooth(900.0), *swings]
+
+
+class OrbitNoise(NamedTuple):
+    model: NoiseModel
+    """With the hidden error."""
+    kinematic: float
+    hidden_m: float
+
+    @classmethod
+    def mixed(cls, parts: Sequence[tuple[int, "OrbitNoise"]]) -> "OrbitNoise":
+        """Of an arc that has so many epochs of each."""
+        shares, noises = np.array([count for count, _ in parts]), [noise for _, noise in parts]
+        shares = shares / shares.sum()
+        model = summed([(share, noise.model) for share, noise in zip(shares, noises, strict=True)])
+        hidden_m = np.sqrt(shares @ [noise.hidden_m**2 for noise in noises])
+        return cls(model, min(noise.kinematic for noise in noises), float(hidden_m))
 
 
 @dataclass(frozen=True)
@@ -66,18 +91,11 @@ class Departure:
     """That of all which is too fast for the modes."""
     response: Floats
     """(mode, mode): what the estimate shows of each true mode."""
+    period_s: float
 
     def resolution_s(self, rows: Ints) -> Floats:
         """The time that holds one independent value (Purser and Huang 1993). A running mean has its own length."""
         return np.asarray(1 / np.maximum(np.sum((self.modes[rows] @ self.response) * self.modes[rows], axis=1), 1e-9))
-
-
-def _aliased_gravity(arc: Arc, period_s: float) -> float:
-    """The spectral density of what a coarse orbit takes for a steady force: the field's waves of one step's length."""
-    degree, radius = period_s / arc.step_s, np.nanmean(np.linalg.norm(arc.position, axis=1))
-    # Kaula's rule for the horizontal acceleration of that degree.
-    size = EARTH_GM_M3_S2 / radius**2 * 1e-5 * np.sqrt(2 / degree) * (EARTH_RADIUS_M / radius) ** degree
-    return float(size**2 * period_s / 2)
 
 
 class _Air:
@@ -110,11 +128,12 @@ class _Air:
     def _with_level(self, variances: Floats) -> Floats:
         return np.r_[_LEVEL_VARIANCE * self._length_s, variances @ self._spectra[:, 1:]]
 
-    def solved(self, noise: NoiseModel, edits: Edits, is_smooth: bool) -> tuple[Departure, Floats, Floats]:
+    def solved(self, noise: NoiseModel, edits: Edits, kinematic: float) -> tuple[Departure, Floats, Floats]:
         """With the modes' values, and the variances that they were expected to have."""
         # A field's error does no lasting work on the satellite. Along track, the day's force error was mostly air.
-        along = FIRST_FORCE_DENSITY[0] + _aliased_gravity(self._arc, self.period_s)
-        noise = replace(noise, force_density=np.r_[along, noise.force_density[1:]])
+        along = FIRST_FORCE_DENSITY[0] + aliased_gravity(self._arc, self.period_s)
+        others = np.maximum(noise.force_density[1:], (1 - kinematic) * _LEAST_FORCE_DENSITY)
+        noise = replace(noise, force_density=np.r_[along, others])
         normal, right = self._equations(self._arc).normals(noise, edits, self._inputs)
 
         def posterior(variances: Floats) -> tuple[Floats, Floats]:
@@ -124,16 +143,17 @@ class _Air:
             return error_root @ (error_root.T @ right), error_root
 
         level = max(1 + posterior(_USUAL**2)[0][0] * self._modes[0, 0], _LEAST_LEVEL)
-        usual, scatter = (level * _USUAL) ** 2, _SCATTER**2 * (1 + np.eye(len(_USUAL)))
+        weather = (storminess(self._arc.ap) / _USUAL_STORMINESS) ** (1 - kinematic)
+        usual, scatter = (level * weather * _USUAL) ** 2, _SCATTER**2 * (1 + np.eye(len(_USUAL)))
         variances = likeliest_near(normal, right, self._spectra, self._with_level(0 * usual), usual, scatter)
-        # A smooth orbit may show too little, but hardly too much.
-        variances = np.maximum(variances, usual * is_smooth)
+        variances = np.maximum(variances, usual * (1 - kinematic))
         variances[0] = max(variances[0], _FAST_OVER_SLOW**2 * variances[1:3].sum(), (_LEAST_FAST * level) ** 2)
         values, error_root = posterior(variances)
         in_modes = (self._spectra.sum(axis=1) - self._spectra[:, 0] / 2) / self._length_s
-        unresolved = variances @ np.maximum(1 - in_modes, 0) + is_smooth * (_SMOOTHED_AWAY * level) ** 2
+        unresolved = variances @ np.maximum(1 - in_modes, 0) + (1 - kinematic) * (_MAKERS_PATTERN * level) ** 2
         response = error_root @ (error_root.T @ normal)
-        departure = Departure(1 + self._modes @ values, self._modes, error_root, float(unresolved), response)
+        ratio = 1 + self._modes @ values
+        departure = Departure(ratio, self._modes, error_root, float(unresolved), response, self.period_s)
         return departure, values, self._with_level(variances)
 
     def noise_beside(self, first: Departure, values: Floats, expected: Floats, order: int) -> tuple[NoiseModel, Edits]:
@@ -159,15 +179,14 @@ def _without_air(noise: NoiseModel, step_s: float, period_s: float) -> NoiseMode
     return replace(noise, ar=noise.ar[axes], innovation_variance=noise.innovation_variance[axes])
 
 
-def fit_departure(arc: Arc, noise: NoiseModel, edits: Edits, offsets: OrbitOffsets, is_smooth: bool) -> Departure:
-    """`noise` and `edits` are those of the day's fit for the windows, which knew nothing of the air's changes."""
+def fit_departure(arc: Arc, noise: OrbitNoise, edits: Edits, offsets: OrbitOffsets) -> Departure:
+    """`noise` and `edits` are those of the days' fits for the windows, which knew nothing of the air's changes."""
     air = _Air(arc, offsets)
-    if is_smooth:
-        kept = np.exp(-arc.step_s / _SMOOTH_MEMORY_S)
-        innovation = np.full(3, _SMOOTH_ERROR_M**2 * (1 - kept**2))
-        noise = NoiseModel(np.full((3, 1), kept), innovation, np.maximum(noise.force_density, _SMOOTH_FORCE_DENSITY))
-    corrected = None if is_smooth else _without_air(noise, arc.step_s, air.period_s)
-    first = air.solved(corrected or noise, edits, is_smooth)
+    corrected = _without_air(noise.model, arc.step_s, air.period_s) if noise.kinematic == 1 else None
+    margin = max(noise.hidden_m / LEAST_M, 1) ** (2 * _MARGIN_POWER)
+    widened = with_hidden(corrected or noise.model, noise.hidden_m, arc.step_s, margin - 1)
+    first = air.solved(widened, edits, noise.kinematic)
     if not corrected or len(arc) * arc.step_s / np.trace(first[0].response) > _FINELY_RESOLVED * air.period_s:
         return first[0]
-    return air.solved(*air.noise_beside(*first, noise.ar.shape[1]), is_smooth)[0]
+    anew, edits = air.noise_beside(*first, noise.model.ar.shape[1])
+    return air.solved(with_hidden(anew, noise.hidden_m, arc.step_s, margin), edits, noise.kinematic)[0]

@@ -18,6 +18,7 @@ LEAST_TRACKED, LEAST_MEASURED = 0.98, 0.5
 _NOTABLE_ERRORS = np.array([5, 10, 15, 20, 30])
 # No burn that the list names is left out for so long.
 _SPREAD_S = 3 * 3600
+_HALF_A_REVOLUTION_S = 2700
 
 
 class DensityFlag(IntEnum):
@@ -29,6 +30,13 @@ class DensityFlag(IntEnum):
     WEAK_DRAG = 5
     IMPLAUSIBLE = 6
     MANOEUVRE = 7
+
+
+_WITHOUT_ANY = {
+    DensityFlag.NOT_MEASURED: "too little of each revolution is measured. `gravcal check` shows the gaps.",
+    DensityFlag.WEAK_DRAG: "drag is too weak against the errors of the orbit and of the radiation models.",
+    DensityFlag.IMPLAUSIBLE: "it would be over 20 times above or below MSIS's. Check the mass (kg) and the areas (m²).",
+}
 
 
 def is_plausible(mean_ratio: Floats) -> Bools:
@@ -60,9 +68,23 @@ def density_warnings(time: Times, found: Mapping[str, np.ndarray], from_orbit: b
         )
     errors = 100 * found["density_orbit_mean_sigma"] / found["density_orbit_mean"]
     if np.isfinite(errors).any() and (error := np.nanmedian(errors)) > _NOTABLE_ERRORS[0]:
-        is_resolved = np.any(found["density_resolution"] < 2700)
         rounded = _NOTABLE_ERRORS[np.argmin(np.abs(_NOTABLE_ERRORS - error))]
         yield (
-            f"Drag is weak, so an orbit mean of density is good only to about {rounded} % (one sigma), and the error "
-            "of mass, areas and drag coefficient comes on top."
-        ) + " The pattern round a revolution is MSIS's, and is not measured." * (not is_resolved)
+            f"Drag is weak{' against the errors of the orbit' * from_orbit}, so an orbit mean of density is good only "
+            f"to about {rounded} % (one sigma), and the error of mass, areas and drag coefficient comes on top."
+        )
+    if np.isfinite(ratio).any() and np.nanmedian(found["density_resolution"]) > _HALF_A_REVOLUTION_S:
+        yield (
+            "The pattern round a revolution is MSIS's, and is not measured: the orbit resolves the air no better than "
+            "`density_resolution` says."
+        )
+
+
+def why_no_density(flag: np.ndarray) -> str:
+    """The commonest reason, if no epoch has a density; else nothing."""
+    counts = np.bincount(flag, minlength=len(DensityFlag))
+    if counts[DensityFlag.NOMINAL]:
+        return ""
+    # Gaps explain only the epochs within them.
+    counts[DensityFlag.NO_ORBIT_OR_ATTITUDE] = 0
+    return _WITHOUT_ANY.get(DensityFlag(int(np.argmax(counts))), "`density_flag` says why.")

@@ -27,13 +27,14 @@ from gravcal.formats.earth_models.aod1b import aod1b_files
 from gravcal.formats.earth_models.orientation_file import using_orientation
 from gravcal.formats.satellite import Kind, read_series
 from gravcal.freefall.reduction import reduce_drops
+from gravcal.orbit.gridding import longest_stretch_s, short_stretch_fault
 from gravcal.pipeline.declarations.case import period_of
 from gravcal.pipeline.inputs.daily_tables import orientation_warnings
 from gravcal.pipeline.inputs.inventory import Holdings, mission_of, take_inventory
 from gravcal.pipeline.inputs.rivalry import change_warnings, source_changes, tie_warnings
 from gravcal.pipeline.plans.planning import catalogue_of, make_plan
 from gravcal.pipeline.running.mission_files import file_of_day, in_brief
-from gravcal.sampling.series import Grid, OrbitStatus
+from gravcal.sampling.series import Grid, OrbitStatus, vectors
 
 _MOST_SAMPLE_DAYS = 40
 
@@ -87,12 +88,13 @@ def _look_at_days(config: Config, name: str, inventory: dict[str, Holdings], fin
     def read(kind: Kind, day: np.datetime64) -> xr.Dataset:
         return read_series(paths(kind, day), kind, inventory[kind].satellite, day, day + DAY)
 
-    slips, radii_m = [], []
+    slips, radii_m, longest_s = [], [], 0.0
     for day in days:
         with findings.noting():
             orbit = read("orbit", day)
             attitude: xr.Dataset | Literal["nadir"] = "nadir" if satellite.points_to_nadir else read("attitude", day)
             ingested = ingest(orbit, attitude, config.ingest, grid=grid, span=(day, day + DAY))
+            longest_s = max(longest_s, longest_stretch_s(vectors(ingested, "position"), grid.step_s))
             radii_m += np.linalg.norm(orbit["position"].values[:, orbit["valid"].values], axis=0)[::60].tolist()
             if config.ingest.sanity_checks:
                 slips += find_slips(orbit, ingested, mission_of(name, satellite, inventory))
@@ -101,6 +103,8 @@ def _look_at_days(config: Config, name: str, inventory: dict[str, Holdings], fin
                 background(few, config.forces)
                 if satellite.spacecraft:
                     surface(few, satellite.spacecraft, config.surface)
+    if satellite.is_calibrated and (fault := short_stretch_fault(longest_s)):
+        findings.problems.append(f"{name}: the orbit {fault}")
     for kind in ("orbit", "attitude"):
         with findings.noting():
             findings.warnings += judge([slip for slip in slips if slip.kind == kind], file_of)
@@ -146,8 +150,6 @@ def _check_satellite(config: Config, name: str, inventory: dict[str, Holdings], 
         findings.warnings += [f"Will be skipped: {fault}" for fault in damaged]
     notes = [f"{held.path.name}: {note}" for held in series for note in held.survey.get("notes", ())]
     findings.warnings += in_brief(notes)
-    if any(held.survey.get("orbit_type") == "dynamic" for held in inventory["orbit"].sound(start, end)):
-        findings.warnings.append(f"{name}: the orbit is reduced-dynamic, not kinematic, so sigmas would be too small.")
     if config.satellites[name].points_to_nadir:
         findings.warnings.append(f"{name}: {NOMINAL_WARNING}")
     _look_at_days(config, name, inventory, findings)

@@ -15,7 +15,7 @@ from gravcal.pipeline.plans.planning import Plan
 from gravcal.pipeline.plans.satellite_jobs import period_of
 from gravcal.pipeline.records.attributes import attributes_of
 from gravcal.report.pages.wording import day_spans, decimals_for
-from gravcal.stored_warnings import warnings_in
+from gravcal.stored_warnings import no_density_warnings, warnings_in
 
 
 def days_without_data(config: Config, plan: Plan) -> Iterator[str]:
@@ -40,6 +40,8 @@ def _calibration(name: str, trend: netCDF4.Dataset) -> Iterator[str]:
     accepted, selected = int((trend["status"][:] == 0).sum()), int(trend["selected"][:].sum())
     method, count = trend.method, len(trend.dimensions["window"])
     yield f"{name}: {method} method, {accepted} of {count} windows accepted, {selected} combined"
+    if "orbit" in trend.ncattrs():
+        yield f"  the orbit is {trend.orbit}"
     scale, scale_sigma = trend["scale"][:], trend["scale_sigma"][:]
     bias, bias_sigma, sigma = (1e9 * trend[name][:] for name in ("mean_bias", "mean_bias_sigma", "calibrated_sigma"))
     of_scale, of_bias, of_sigma = map(decimals_for, (scale_sigma, bias_sigma, sigma))
@@ -85,6 +87,7 @@ def summarise(plan: Plan) -> list[str]:
                 lines += _calibration(job.owner, trend)
         elif "summary" in attributes:
             lines.append(f"{job.owner}: {attributes['summary']}")
+    lines[1:1] = [f"{owner}: {text}" for owner, results in results_of.items() for text in no_density_warnings(results)]
     warnings = [f"{owner}: {text}" for owner, results in results_of.items() for text in warnings_in(results)]
     lines += map(wrapped, [*warnings, *_leftovers(plan)])
     lines.append(f"Results: {plan.results}")

@@ -79,6 +79,8 @@ class Satellite(Settings):
 
     orbit: FilePatterns = Field(min_length=1)
     """Precise positions, best kinematic."""
+    orbit_error_m: float | None = Field(None, gt=0, le=1000)
+    """The orbit's standard deviation on each axis, if you know it. Otherwise it is measured from the orbit."""
     attitude: FilePatterns = Field(min_length=1)
     """Attitude quaternions. For a satellite without them, the word `nadir`: x along the flight and z down."""
     accelerometer: FilePatterns = Field(default=[])

@@ -32,6 +32,18 @@ class Autoregression:
             equations[lags, np.abs(lags - k)] -= coefficient
         return np.linalg.solve(equations, self.innovation_variance * (lags == 0))
 
+    def autocovariance_to(self, lag: int) -> Floats:
+        found = list(self.autocovariance())
+        while len(found) <= lag:
+            found.append(self.coefficients @ found[: -self.order - 1 : -1])
+        return np.array(found[: lag + 1])
+
+    @classmethod
+    def with_autocovariance(cls, covariance: Floats) -> "Autoregression":
+        """The process that has it at lags 0 to its order."""
+        coefficients = linalg.solve_toeplitz(covariance[:-1], covariance[1:])
+        return cls(coefficients, float(covariance[0] - coefficients @ covariance[1:]))
+
     def state_covariance(self) -> Floats:
         """Of `order` successive values."""
         return linalg.toeplitz(self.autocovariance()[:-1])

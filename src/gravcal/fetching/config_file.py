@@ -113,7 +113,7 @@ def _add_orbit_and_attitude(config: FetchedConfig, request: Request, outcomes: S
             f"No config was written: the archives have no orbit of {request.satellite} for these days. "
             "Try other days, and check the addresses that --dry-run prints."
         )
-    caution = "No kinematic orbit was found. Level-1B's is reduced-dynamic, and gives sigmas that are too small."
+    caution = "No kinematic orbit was found. Level-1B's is reduced-dynamic, and so partly repeats its maker's models."
     config.add(2, f"orbit: {_folder(orbit)}", caution=caution * (orbit is not request.mission.products[0]))
     # Both come from one solution, so the covariances are not those of Level-1B's orbit.
     for product in (product for product in request.mission.products if "covariance" in product.holds):

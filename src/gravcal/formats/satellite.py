@@ -21,8 +21,8 @@ from gravcal.formats.satellite_series.series import (
     Series,
     WrongKindError,
     empty_series,
-    lower_median,
     to_dataset,
+    typical_ns,
 )
 
 __all__ = [
@@ -81,7 +81,11 @@ def _survey(member: str, series: Series) -> Survey:
     interval_ms, phase_ms = round(series.interval_ns / 1e6), 0
     if interval_ms:
         sample = series.time.view(np.int64)[:: len(series) // 2000 + 1]
-        phase_ms = lower_median((sample + 500_000) // 10**6 % 86_400_000 % interval_ms)
+        phases = (sample + 500_000) // 10**6 % 86_400_000 % interval_ms
+        # Stamps that jitter about a whole interval would fall at both ends of its range.
+        middle = round(np.angle(np.exp(2j * np.pi * phases / interval_ms).sum()) / (2 * np.pi) * interval_ms)
+        phases = (phases - middle + interval_ms // 2) % interval_ms + middle - interval_ms // 2
+        phase_ms = typical_ns((phases + 2 * interval_ms) * 10**6) // 10**6 % interval_ms
     return Survey(
         member,
         series.satellite,

@@ -13,12 +13,16 @@ from gravcal.earth.timescales import SECOND
 from gravcal.orbit.dynamics import gravity, misclosure_m
 from gravcal.sampling.series import OrbitStatus
 
+LONGEST_SPACING_S = 60.0
+"""Positions further apart than this do not follow the forces."""
 _NODES = 9
 # Twice the position error above which the forces, evaluated at that position, are wrong beyond first order.
 _GROSS_MISCLOSURE_M = 20.0
 _SCREENING_PASSES = 12
 _BRIDGE_ITERATIONS = 30
 _TINY_SHIFT_S = 1e-3
+# In less than half a revolution, a force cannot be told from the position and velocity at the start.
+_LEAST_STRETCH_S = 2700.0
 
 
 def nearest_samples(time: Times, epochs: Times, reach_s: float) -> tuple[Ints, Bools]:
@@ -124,6 +128,20 @@ def screen_and_bridge(position: Floats, step_s: float, max_gap_s: float) -> tupl
         OrbitStatus.OBSERVED,
     )
     return filled, status
+
+
+def longest_stretch_s(position: Floats, step_s: float) -> float:
+    """Of the positions without a gap that is too long to bridge."""
+    return float(np.diff(runs(np.isfinite(position[:, 0]))).max(initial=0) * step_s)
+
+
+def short_stretch_fault(longest_s: float) -> str:
+    """What is wrong with an orbit whose longest stretch this is, if anything. It follows "The orbit"."""
+    return (
+        f"has gaps that cannot be used: it never runs for over {longest_s / 60:.0f} minutes, and starts afresh after "
+        f"each gap of over ingest.max_orbit_gap_s. Give an orbit with stretches of {_LEAST_STRETCH_S / 60:.0f} minutes "
+        "and more."
+    ) * (0 < longest_s < _LEAST_STRETCH_S)
 
 
 @cache

@@ -17,6 +17,8 @@ LONGEST_TEMPERATURE_GAP_S = 1800.0
 JOIN_MARGIN_EPOCHS = 60
 # A revolution and a half: an orbit mean needs half of one, and the fit of the air one more to settle.
 DENSITY_MARGIN_S = 8400.0
+# From an orbit, density is fitted in arcs of this length, of which one is centred on each midnight.
+DENSITY_ARC_S = 86400.0
 # Density is interpolated between the windows on either side, which may each be a day long.
 DENSITY_WINDOWS_MARGIN_S = 3 * 86400.0
 # GRACE used about 5 g of gas a day, so a mass holds for long.

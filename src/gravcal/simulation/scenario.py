@@ -118,6 +118,8 @@ class Scenario(Settings):
     """The models of drag and radiation pressure."""
     density_variation: float = Field(0.1, ge=0, le=1)
     """The rms of the logarithm of the true density over the modelled one. It varies over minutes and hours."""
+    slow_density_variation: float = Field(0.0, ge=0, le=1)
+    """The same of a further part, which changes over half a day, as when the model misses a storm's course."""
     wind_m_s: float = Field(0.0, ge=0, le=300)
     """The rms of the horizontal wind on quiet days; 60 is usual. Over the poles, storms raise it up to tenfold."""
     thruster_pulses_per_day: int = Field(600, ge=0, le=20_000)

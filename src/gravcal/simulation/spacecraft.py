@@ -18,6 +18,7 @@ SEPARATION_M = 220e3
 _JITTER_KNOT_S = 120
 # Density departs from the model over hours, and in waves that the satellite crosses in minutes: knot and variance.
 _DENSITY_SCALES = ((3600, 0.8), (180, 0.2))
+_SLOW_DENSITY_KNOT_S = 43200
 # A firing as it looks after the Level-1B low-pass filter. The thrusters act in pairs, so only their mismatch shows.
 _PULSE_SHAPE = np.hanning(17)[1:-1]
 _PULSE_RMS_PEAK = np.array([5e-9, 60e-9, 40e-9])
@@ -64,7 +65,10 @@ def density_over_model(scenario: Scenario, time: Times) -> Floats:
         np.sqrt(variance) * smooth_noise(scenario.seed, f"density {knot_s}", time, knot_s, 1)[:, 0]
         for knot_s, variance in _DENSITY_SCALES
     )
-    return np.asarray(np.exp(scenario.density_variation * departure - scenario.density_variation**2 / 2))
+    logarithm = np.asarray(scenario.density_variation * departure - scenario.density_variation**2 / 2)
+    if slow := scenario.slow_density_variation:
+        logarithm += slow * smooth_noise(scenario.seed, "slow density", time, _SLOW_DENSITY_KNOT_S, 1)[:, 0]
+    return np.asarray(np.exp(logarithm))
 
 
 def wind(scenario: Scenario, time: Times, position: Floats, velocity: Floats) -> Floats:

@@ -24,6 +24,7 @@ def joins_of(errors_m, new_file_at=()):
     time = np.datetime64("2010-01-01T01", "ns") + np.arange(COUNT) * np.timedelta64(10, "s")
     flags = {"orbit_status": np.zeros(COUNT), "new_file": np.isin(np.arange(COUNT), new_file_at)}
     ingested = xr.Dataset({k: ("time", v) for k, v in flags.items()}, {"time": time}, {"step_s": 10, "phase_s": 0})
+    ingested["position"] = ("axis", "time"), np.outer([7e6, 0, 0], np.ones(COUNT))
     misclosure = np.pad(np.diff(errors_m, 2, axis=0), ((1, 1), (0, 0)), constant_values=np.nan) / 100
     return find_joins(ingested, misclosure)
 

@@ -66,8 +66,8 @@ def test_swarms_real_storm_drag(shared, orbit):
     truth = pd.read_csv(folder / "truth.csv.gz", comment="#", index_col=0, parse_dates=True).iloc[:, 1]
     mean, mean_z, part, epoch_z = errors(found, truth.reindex(found["time"].values).values, ingested, modelled)
     assert (manoeuvres, int(found["density_flag"].max())) == ([], 0)
-    assert mean < 0.015
-    assert part < 0.07
+    assert mean < 0.009
+    assert part < {"orbit": 0.033, "orbit_exact": 0.037}[orbit]
     assert 0.5 < min(mean_z, epoch_z) <= max(mean_z, epoch_z) < 1.5
     assert found["density_resolution"].median() < 1200
 

@@ -1,6 +1,5 @@
 """Real GRACE orbits and attitudes. tests/workflow/test_install.py has the one stretch with real readouts."""
 
-import json
 from functools import cache
 
 import numpy as np
@@ -72,7 +71,8 @@ def test_the_calibrated_model_has_the_same_scale_on_both_satellites(shared, day,
     ]
     assert float(results[0]["scale"][0]) == pytest.approx(float(results[1]["scale"][0]), rel=0.05, abs=0)
     assert 0.6 < float(results[0]["scale"][0]) < 1.6
-    assert any("reduced-dynamic" in warning for warning in json.loads(results[0].attrs["warnings"]))
+    assert results[0].attrs["orbit"].startswith("reduced-dynamic")
+    assert ("can be far too small" in results[0].attrs["warnings"]) == (method == "per-axis")
 
 
 def implied_offset_mm(shared, day, letter):

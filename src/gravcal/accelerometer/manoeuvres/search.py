@@ -7,7 +7,7 @@ import numpy as np
 
 from gravcal.accelerometer.manoeuvres.in_orbit import Surroundings
 from gravcal.accelerometer.manoeuvres.in_readouts import LEAST_CHANGE_M_S
-from gravcal.accelerometer.manoeuvres.suspects import least_change_m_s, suspects_in
+from gravcal.accelerometer.manoeuvres.suspects import suspects_in
 from gravcal.arrays import Floats
 from gravcal.earth.timescales import SECOND, duration
 from gravcal.estimation.least_squares import SingularError
@@ -47,8 +47,16 @@ def _more_than_air(modelled: Floats) -> float:
 
 
 class Search:
-    def __init__(self, wide: Callable[[], Arc], ar_order: int, shift_m: float, has_readouts: bool) -> None:
+    def __init__(
+        self,
+        wide: Callable[[], Arc],
+        ar_order: int,
+        shift_m: float,
+        has_readouts: bool,
+        least_m_s: float = LEAST_CHANGE_M_S,
+    ) -> None:
         """`wide` gives the day's arc with margins of `MANOEUVRE_MARGIN_S`. Most days never ask for it."""
+        self._least_m_s = least_m_s
         self._wide, self._ar_order, self._shift_m, self._has_readouts = wide, ar_order, shift_m, has_readouts
         self.found: list[Manoeuvre] = []
         self.glitches: list[Manoeuvre] = []
@@ -78,7 +86,7 @@ class Search:
         except (SingularError, np.linalg.LinAlgError):
             return replace(own, measured=own.source == Source.READOUTS), False
         measured = self._has_readouts and _is_measured(around.read_change_m_s, change, covariance)
-        is_clear = _chi_square(change, covariance) > _CLEAR and np.linalg.norm(change) > least_change_m_s(around.arc)
+        is_clear = _chi_square(change, covariance) > _CLEAR and np.linalg.norm(change) > self._least_m_s
         if own.source == Source.ORBIT:
             least = _CLEAR_THRUST if self._has_readouts else _more_than_air(around.arc.readout[around.inside])
             is_clear &= np.linalg.norm(change) > least * ((own.end - own.start) / SECOND)
@@ -107,7 +115,7 @@ class Search:
         denied: list[Manoeuvre] = []
         for _ in range(_MOST_ROUNDS):
             screened, noise = fit(self.applied(arc))
-            suspects = suspects_in(screened, noise, denied, self.found)
+            suspects = suspects_in(screened, noise, denied, self.found, self._least_m_s)
             if not any(self._adds(suspect, suspects, denied) for suspect in suspects):
                 break
         else:

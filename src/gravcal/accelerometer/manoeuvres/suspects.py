@@ -9,8 +9,8 @@ from gravcal.accelerometer.manoeuvres.in_readouts import LEAST_CHANGE_M_S
 from gravcal.arrays import Bools, Floats, Ints
 from gravcal.orbit.fitting.arc import Arc
 from gravcal.orbit.fitting.noise_model import NoiseModel
-from gravcal.orbit.fitting.roughness import SMOOTHEST_KINEMATIC_M, epoch_noise_m
 from gravcal.orbit.manoeuvres import Manoeuvre, Source, during
+from gravcal.orbit.quality.orbit_error import OrbitError
 
 # A smooth orbit shows far smaller ones. Below this lie the pulses that some makers allow their orbits.
 _LEAST_IF_SMOOTH_M_S = 2e-4
@@ -21,8 +21,8 @@ _APART_S, _MOST_OF_A_KIND = 600.0, 3
 _WIDTH_S, _LASTING_M_S, _OVER_USUAL = 200.0, 1.5e-3, 6.0
 
 
-def least_change_m_s(arc: Arc) -> float:
-    return _LEAST_IF_SMOOTH_M_S if epoch_noise_m(arc) < SMOOTHEST_KINEMATIC_M else LEAST_CHANGE_M_S
+def least_change_m_s(error: OrbitError) -> float:
+    return float(np.interp(error.kinematic, [0, 1], [_LEAST_IF_SMOOTH_M_S, LEAST_CHANGE_M_S]))
 
 
 def _peaks(arc: Arc, evidence: Floats, among: Bools) -> Ints:
@@ -41,7 +41,7 @@ def _unexplained_m_s(arc: Arc) -> Floats:
 
 
 def suspects_in(
-    arc: Arc, noise: NoiseModel, denied: Sequence[Manoeuvre], found: Sequence[Manoeuvre]
+    arc: Arc, noise: NoiseModel, denied: Sequence[Manoeuvre], found: Sequence[Manoeuvre], least_m_s: float
 ) -> list[Manoeuvre]:
     """The clearest first. `arc` has been screened."""
     is_new, peaks = ~during(arc.time, denied), []
@@ -49,7 +49,7 @@ def suspects_in(
         change = _unexplained_m_s(arc)
         stands_out = change > max(_LASTING_M_S, _OVER_USUAL * float(np.median(change)))
         peaks = _peaks(arc, change, stands_out & is_new & ~during(arc.time, found)).tolist()
-    kicks = np.where(arc.kick_m_s > least_change_m_s(arc), arc.kick_chi_square, 0)
+    kicks = np.where(arc.kick_m_s > least_m_s, arc.kick_chi_square, 0)
     further = _peaks(arc, kicks, (kicks > _SUSPECT_CHI_SQUARE) & is_new).tolist()
     peaks += [kick for kick in further if all(abs(kick - peak) * arc.step_s > _WIDTH_S for peak in peaks)]
     return [Manoeuvre(time, time, Source.ORBIT) for time in arc.time[peaks]]

@@ -13,10 +13,14 @@ from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.window_fitting.columns import REFERENCE_AXES
 from gravcal.earth.timescales import duration, iso_minute
 from gravcal.orbit.manoeuvres import manoeuvre_warnings, manoeuvres_in
+from gravcal.orbit.quality.stored import errors_in
+from gravcal.orbit.quality.verdict import stated_error_warnings
 from gravcal.store import AXES
 
 _NOTABLE_WIDENING = 1.05
 _WEAK_SCALE_SIGMA = 0.1
+# A scale whose sigma is smaller than the orbit allows by this factor has over half its weight from the prior.
+_PRIORS = 2**0.5
 _PLAUSIBLE_SCALE = (0.2, 5.0)
 _MOST_LISTED, _MOST_JUMPS = 10, 3
 # A share of the calibrated sigma. The smoother always leaves some wander.
@@ -153,19 +157,40 @@ def _segment_warnings(trend: xr.Dataset, settings: TrendSettings) -> list[str]:
     return warnings
 
 
+def _orbit_warnings(trend: xr.Dataset, windows: xr.Dataset) -> Iterator[str]:
+    selected = trend["selected"].values == 1
+    yield from stated_error_warnings(errors_in(trend, selected))
+    if windows["reduced_dynamic"].values[selected].any():
+        leaves_out = "the sigmas leave out the errors of this reduced-dynamic orbit, and can be far too small."
+        if trend.attrs["method"] != "joint":
+            yield f"With the per-axis method, {leaves_out} Use `method: joint`."
+        elif "orbit_error" not in windows:
+            yield f"These windows are of an earlier release, so {leaves_out} Fit them anew."
+
+
+def _scale_doubt(axis: str, sigma: float, lasting_sigma: float, blames_field: bool) -> list[str]:
+    """`lasting_sigma` is the least that the orbit alone could give in any period."""
+    coarse = f"The orbit is too coarse to give the {axis} scale"
+    if sigma > _WEAK_SCALE_SIGMA and lasting_sigma > sigma / 2:
+        return [
+            f"{coarse} (±{sigma:.2f}). A finer orbit, a prior or trend.fixed_scale would help, and more days would not."
+        ]
+    if sigma > _WEAK_SCALE_SIGMA:
+        return [
+            f"The {axis} scale is weakly determined (±{sigma:.2f}). A {'better gravity field, a ' * blames_field}"
+            "longer period, a prior or trend.fixed_scale would help."
+        ]
+    # Those of y and z rest on the prior or the modelled forces with almost any orbit.
+    return [f"{coarse}, so that is mostly the prior's."] * bool(axis == "x" and lasting_sigma > _PRIORS * sigma > 0)
+
+
 def trend_warnings(
     trend: xr.Dataset, windows: xr.Dataset, settings: TrendSettings, of_effects: Iterable[str] = ()
 ) -> list[str]:
     warnings = json.loads(windows.attrs["warnings"])
     warnings += manoeuvre_warnings(manoeuvres_in(trend), windows.attrs.get("calibrates") == "accelerometer")
     warnings += _instrument_warnings(trend)
-    smooth = int(windows["reduced_dynamic"].values[trend["selected"].values == 1].sum())
-    if smooth:
-        warnings.append(
-            f"The orbit is too smooth to be kinematic in {smooth} of {int(trend['selected'].sum())} windows, so it is "
-            "probably reduced-dynamic. Its errors come from its maker's force models and are not random: the sigmas "
-            "leave them out and can be far too small, and the result partly repeats those models."
-        )
+    warnings += _orbit_warnings(trend, windows)
     # Chance alone gives a factor above this once in a hundred times. Smaller ones are applied and stored all the same.
     notable = max(1 + 2.33 / np.sqrt(2 * int(trend["selected"].sum())), _NOTABLE_WIDENING)
     widened = [
@@ -184,14 +209,12 @@ def trend_warnings(
         else "the readouts' units, signs and axes"
     )
     columns = (trend[name].values for name in ("scale", "scale_sigma", "bias_wander", "calibrated_sigma"))
-    for axis, scale, sigma, wander, calibrated_sigma in zip(AXES, *columns, strict=True):
+    lasting_sigmas = np.asarray(trend.get("scale_lasting_sigma", np.zeros(3)))
+    for axis, lasting, scale, sigma, wander, calibrated_sigma in zip(AXES, lasting_sigmas, *columns, strict=True):
         if np.isnan(sigma):
             warnings.append(f"The {axis} axis has no readouts and is not calibrated.")
-        elif sigma > _WEAK_SCALE_SIGMA:
-            warnings.append(
-                f"The {axis} scale is weakly determined (±{sigma:.2f}). A {'better gravity field, a ' * bool(of_field)}"
-                "longer period, a prior or trend.fixed_scale would help."
-            )
+        else:
+            warnings += _scale_doubt(axis, sigma, lasting, bool(of_field))
         if not np.isnan(sigma) and abs(scale - np.clip(scale, *_PLAUSIBLE_SCALE)) > 3 * sigma:
             warnings.append(f"The {axis} scale is {scale:.3g}, far from 1. Check {doubt}.")
         if trend.attrs["bias_model"] != "auto" and wander > smoothed * _NOTABLE_WANDER * calibrated_sigma:

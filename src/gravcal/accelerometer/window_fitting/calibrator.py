@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -14,10 +14,11 @@ from gravcal.accelerometer.instrument.events import UNUSABLE, Event, Kind, cut_t
 from gravcal.accelerometer.instrument.steps import CLEAR, Step
 from gravcal.accelerometer.manoeuvres.in_readouts import pushes
 from gravcal.accelerometer.manoeuvres.search import Search
+from gravcal.accelerometer.manoeuvres.suspects import least_change_m_s
 from gravcal.accelerometer.readouts import ReadoutStatus
 from gravcal.accelerometer.settings import CalibrationSettings, KnownManoeuvre
 from gravcal.accelerometer.window_fitting import joint, per_axis
-from gravcal.accelerometer.window_fitting.day_noise import MOST_STEPS, fit_day
+from gravcal.accelerometer.window_fitting.day_noise import MOST_STEPS, fit_day, with_orbit_error
 from gravcal.accelerometer.window_fitting.evidence import after
 from gravcal.accelerometer.window_fitting.rough_day import fit_instruments_day
 from gravcal.accelerometer.window_fitting.window_fit import WindowFit, WindowStatus
@@ -26,11 +27,12 @@ from gravcal.earth.timescales import DAY, duration
 from gravcal.estimation.least_squares import SingularError
 from gravcal.forces.surface.model_errors import MODELLED_FORCES
 from gravcal.orbit.dynamics import NOMINAL_PERIOD_S, orbital_period_s
-from gravcal.orbit.fitting.arc import FEWEST_EPOCHS, Arc, day_arc, readouts_around
+from gravcal.orbit.fitting.arc import FEWEST_EPOCHS, Arc, cut_out, day_arc, readouts_around
 from gravcal.orbit.fitting.fine_force import FineForce, knots_a_part
 from gravcal.orbit.fitting.noise_model import NoiseModel
 from gravcal.orbit.manoeuvres import Manoeuvre, Source
 from gravcal.orbit.offsets import SHIFT, offset_sigmas_m
+from gravcal.orbit.quality.orbit_error import OrbitError, measure
 from gravcal.sampling.filters import savitzky_golay
 from gravcal.sampling.margins import MANOEUVRE_MARGIN_S
 from gravcal.store import between
@@ -49,6 +51,7 @@ class Window:
     """The likeliest step of the readouts."""
     fine: FineForce | None = None
     """As in its day's noise model."""
+    orbit_error: OrbitError = field(default_factory=OrbitError)
 
 
 class Day(NamedTuple):
@@ -58,6 +61,7 @@ class Day(NamedTuple):
     """Those that reach into the day."""
     glitches: Sequence[Event] = ()
     """Pushes in the readouts that the orbit denies."""
+    orbit_error: OrbitError = OrbitError()
 
     def hides(self, event: Event) -> bool:
         """Whether the inspection took the edge of a push for a step."""
@@ -95,6 +99,7 @@ class Calibrator:
         surface: xr.Dataset | None = None,
         events: Sequence[Event] = (),
         manoeuvres: Sequence[KnownManoeuvre] = (),
+        orbit_error_m: float | None = None,
     ) -> None:
         """`events` are the inspection's."""
         self._events = [event for event in events if event.kind not in _STEPS]
@@ -105,6 +110,7 @@ class Calibrator:
         ]
         self._inputs, self._readouts, self._surface, self._settings = (ingested, standard), readouts, surface, settings
         self._taps = savitzky_golay(int(standard.attrs["filter_order"]), int(standard.attrs["filter_points"]))
+        self._orbit_error_m = orbit_error_m or 0.0
         self._days: dict[np.datetime64, Day] = {}
 
     def day(self, midnight: np.datetime64) -> Day:
@@ -156,21 +162,30 @@ class Calibrator:
 
         @cache
         def wide() -> Arc:
-            found = day_arc(*self._inputs, readouts, midnight, margin_s=MANOEUVRE_MARGIN_S)
+            modelled = self._surface if has_readouts else readouts
+            found = day_arc(*self._inputs, readouts, midnight, modelled, MANOEUVRE_MARGIN_S)
             return self._less_changes(found, steps, midnight)
 
-        search = Search(wide, self._settings.ar_order, shift_m, has_readouts)
-        search.add(self._known_manoeuvres(arc) + pushed)
+        def orbit_error(manoeuvres: Sequence[Manoeuvre]) -> OrbitError:
+            found = measure(*self._inputs, midnight, lambda: cut_out(wide(), manoeuvres))
+            return replace(found, config=self._orbit_error_m)
+
+        error = orbit_error(known := self._known_manoeuvres(arc) + pushed)
+        search = Search(wide, self._settings.ar_order, shift_m, has_readouts, least_change_m_s(error))
+        search.add(known)
         if self._settings.method == "joint" and arc.between(midnight, midnight + DAY).usable.sum() >= FEWEST_EPOCHS:
             sized = steps[MOST_STEPS:] + list(filter(_is_faint, steps[:MOST_STEPS]))
+            of_readouts = list(map(_as_step, steps))
             fit = partial(
-                fit_instruments_day if has_readouts else fit_day,
+                partial(fit_instruments_day, hidden_m=error.hidden_m) if has_readouts else fit_day,
                 ar_order=self._settings.ar_order,
-                steps=list(map(_as_step, steps)),
+                steps=of_readouts,
                 shift_m=shift_m,
             )
             with suppress(SingularError, np.linalg.LinAlgError):
-                screened, noise = search.fitted(self._less_changes(arc, sized, midnight), fit)
+                screened, fitted = search.fitted(self._less_changes(arc, sized, midnight), fit)
+                error = orbit_error(search.found) if search.found else error
+                noise, error = with_orbit_error(screened, fitted, error, of_readouts, shift_m)
                 arc = replace(screened, readout=arc.readout)
         glitches = (Event(Kind.BURST, *own.with_margins, np.ones(3)) for own in search.glitches)
         return Day(
@@ -178,6 +193,7 @@ class Calibrator:
             noise,
             [own for own in search.found if own.reaches(midnight, midnight + DAY)],
             cut_to(glitches, midnight, midnight + DAY),
+            error,
         )
 
     def spans(self, midnight: np.datetime64) -> list[tuple[np.datetime64, np.datetime64]]:
@@ -210,8 +226,9 @@ class Calibrator:
         if self._settings.method == "joint":
             step = _as_step(steps.pop(0)) if steps and not _is_faint(steps[0]) else None
             arc = self._less_changes(arc, steps, start + (end - start) // 2)
-        noise = days[int(np.argmax([part.usable.sum() for part in parts]))].noise
-        window = Window(start, end, arc, WindowStatus.NOT_SOLVABLE, None, step, noise.fine if noise else None)
+        day = days[int(np.argmax([part.usable.sum() for part in parts]))]
+        noise, fine = day.noise, day.noise.fine if day.noise else None
+        window = Window(start, end, arc, WindowStatus.NOT_SOLVABLE, None, step, fine, day.orbit_error)
         least = max(self._settings.min_coverage * len(arc), FEWEST_EPOCHS)
         for present, status in (
             (arc.observed, WindowStatus.TOO_FEW_POSITIONS),

@@ -11,7 +11,10 @@ from gravcal.orbit.fitting.arc import Arc
 from gravcal.orbit.fitting.joint_equations import Equations
 from gravcal.orbit.fitting.noise_model import NoiseModel
 from gravcal.orbit.fitting.noise_search import fit_noise as fit_noise
+from gravcal.orbit.fitting.noise_search import with_force_error_refitted
+from gravcal.orbit.fitting.roughness import epoch_noise_m
 from gravcal.orbit.offsets import SHIFT
+from gravcal.orbit.quality.orbit_error import OrbitError
 
 # Each unknown slows every pass. These few come near enough to any delay, and to nearly every day's jumps.
 _CURVING = 2e-9
@@ -38,3 +41,16 @@ def day_equations(arc: Arc, steps: Sequence[Step], shift_m: float) -> Equations:
 def fit_day(arc: Arc, ar_order: int, steps: Sequence[Step] = (), shift_m: float = 0.0) -> tuple[Arc, NoiseModel]:
     """The screened arc, and its noise. `steps` are those of the readouts, and `shift_m` the prior of the origin."""
     return fit_noise(day_equations(arc, steps, shift_m), ar_order)
+
+
+def with_orbit_error(
+    arc: Arc, fitted: NoiseModel, error: OrbitError, steps: Sequence[Step], shift_m: float
+) -> tuple[NoiseModel, OrbitError]:
+    """The whole noise of a screened arc, and the orbit's error with the part that shows."""
+    white_m = float(np.nan_to_num(epoch_noise_m(arc)))
+    error = error.showing(float(fitted.variance().mean()), white_m)
+    noise = error.whole_noise(fitted, white_m, arc.step_s)
+    # The hidden error has passed for force error, and would count twice. On a rough day that is the instrument's.
+    if error.hidden_m and not noise.fine:
+        noise = with_force_error_refitted(day_equations(arc, steps, shift_m), noise)
+    return noise, error

@@ -13,6 +13,7 @@ from gravcal.orbit.fitting.fine_force import Fading, FineForce, Smooth, cosines,
 from gravcal.orbit.fitting.joint_equations import Edits, Equations
 from gravcal.orbit.fitting.noise_model import NoiseModel
 from gravcal.orbit.fitting.noise_search import FIRST_FORCE_DENSITY, fit_noise
+from gravcal.orbit.quality.orbit_error import with_hidden
 
 # Spectral densities of the force error, in m²/s³. No roughness that matters leaves less than the first along track.
 # The second is the most that a good field and a real kinematic orbit left, on a bad day.
@@ -21,6 +22,8 @@ _SUSPECT_DENSITY, _USUAL_DENSITY = 3e-15, 3e-14
 _RADIAL_OVER_ALONG, _UNMEASURED_RADIAL = 3.0, 3e-11
 # An orbit that errs by more even beside a fine force is not fit to correct an instrument.
 _WORST_ORBIT_M = 0.08
+# The signs give an orbit's hidden error only within such a factor, and so much is first blamed on the orbit.
+_DOUBT = 8.0
 # Twice the log odds. Chance passes it on one day in some thousands.
 _ROUGH = 14.0
 # The ends of a window's parts follow all that changes by less than this in a minute, m/s².
@@ -34,13 +37,14 @@ _FLUTTER_S, _SWING_MEMORY_S = 600.0, 6 * 3600.0
 class _Spectrum:
     """What the day's orbit says of the modes of an unknown force on x."""
 
-    def __init__(self, equations: Equations, arc: Arc, noise: NoiseModel, modes: int) -> None:
+    def __init__(self, equations: Equations, arc: Arc, noise: NoiseModel, modes: int, hidden_m: float) -> None:
         # Once a revolution, an error of x passes for a radial one. An axis without readouts has its own allowance.
         density = np.where(arc.measured_axes, noise.force_density, np.minimum(noise.force_density, _USUAL_DENSITY))
         self._noise = replace(noise, force_density=np.r_[FIRST_FORCE_DENSITY[0], density[1:]])
         values, self.rates = cosines(len(arc), arc.step_s, modes)
         self.inputs = arc.rotation[:, :, :1] * values[:, None]
-        self._normals = equations.normals(self._noise, Edits(arc.dropped, arc.jump_m), self.inputs)
+        whole = with_hidden(self._noise, hidden_m, arc.step_s)
+        self._normals = equations.normals(whole, Edits(arc.dropped, arc.jump_m), self.inputs)
         swing = Fading(_SWING_MEMORY_S, orbital_period_s(arc.position, arc.velocity))
         self._processes = FineForce((Fading(_FLUTTER_S), swing, Smooth(_SWING_MEMORY_S)), np.zeros(4))
 
@@ -64,15 +68,17 @@ def _change_in_a_minute(fine: FineForce) -> float:
     return float(np.sqrt(fine.variances @ np.r_[60, 2 * (1 - np.array(kept))]))
 
 
-def fit_instruments_day(arc: Arc, ar_order: int, steps: Sequence[Step], shift_m: float) -> tuple[Arc, NoiseModel]:
-    """As `fit_day`. The noise has a fine force if that explains more than the force models' error can."""
+def fit_instruments_day(
+    arc: Arc, ar_order: int, steps: Sequence[Step], shift_m: float, hidden_m: float = 0.0
+) -> tuple[Arc, NoiseModel]:
+    """As `fit_day`. The noise has a fine force if that explains more than the errors of models and orbit can."""
     equations = day_equations(arc, steps, shift_m)
     screened, noise = fit_noise(equations, ar_order)
     along, _, radial = noise.force_density
     is_the_orbits = radial > _RADIAL_OVER_ALONG * along + (0 if arc.measured_axes[2] else _UNMEASURED_RADIAL)
     if not arc.measured_axes[0] or along < _SUSPECT_DENSITY or is_the_orbits:
         return screened, noise
-    slow = _Spectrum(equations, screened, noise, _SLOW_MODES)
+    slow = _Spectrum(equations, screened, noise, _SLOW_MODES, _DOUBT * hidden_m)
     if slow.odds_of_roughness() < _ROUGH or _change_in_a_minute(fine := slow.as_rough()[1]) < _LEAST_CHANGE:
         return screened, noise
     # The roughness has passed for position noise too.
@@ -81,4 +87,4 @@ def fit_instruments_day(arc: Arc, ar_order: int, steps: Sequence[Step], shift_m:
     rough_arc, rough_noise = fit_noise(allowing, ar_order)
     if np.nanmean(rough_arc.position_square, axis=0).max() > _WORST_ORBIT_M**2:
         return screened, noise
-    return rough_arc, _Spectrum(equations, rough_arc, rough_noise, _MODES).as_rough()[0]
+    return rough_arc, _Spectrum(equations, rough_arc, rough_noise, _MODES, hidden_m).as_rough()[0]

@@ -14,7 +14,7 @@ from itertools import pairwise
 import numpy as np
 
 from gravcal.errors import InputError
-from gravcal.formats.satellite_series.series import VARIABLES, Series
+from gravcal.formats.satellite_series.series import VARIABLES, OrbitType, Series
 
 _DAY_NS = 86400 * 10**9
 # A kinematic epoch just before midnight opens the next day.
@@ -161,8 +161,16 @@ def _joined(parts: list[Series]) -> Series:
     manoeuvres = [np.zeros(len(part), bool) if part.manoeuvre is None else part.manoeuvre for part in parts]
     starts = [part.time[0] for before, part in pairwise(parts) if part.name != before.name]
     starts += [start for part in parts for start in part.file_starts if part.time[0] <= start <= part.time[-1]]
+    stated = {
+        name: np.concatenate([part.stated.get(name, np.zeros(len(part))) for part in parts])
+        for name in distinct(name for part in parts for name in part.stated)
+    }
+    if any(part.orbit_type != first.orbit_type for part in parts):
+        kinds = [part.stated.get("orbit_type", np.full(len(part), OrbitType.named(part.orbit_type))) for part in parts]
+        stated["orbit_type"] = np.concatenate(kinds)
     return replace(
         first,
+        stated=stated,
         source_format=", ".join(distinct(part.source_format for part in parts)),
         time=np.concatenate([part.time for part in parts]),
         values=values,
@@ -171,7 +179,7 @@ def _joined(parts: list[Series]) -> Series:
         quality_flag=np.concatenate(flags) if any(part.quality_flag is not None for part in parts) else None,
         manoeuvre=np.concatenate(manoeuvres),
         release=", ".join(distinct(part.release for part in parts)),
-        orbit_type=first.orbit_type if all(part.orbit_type == first.orbit_type for part in parts) else "",
+        orbit_type="" if "orbit_type" in stated else first.orbit_type,
         notes=tuple(distinct(f"{part.name}: {note}" for part in parts for note in part.notes)),
         lines=None,
         file_starts=tuple(starts),

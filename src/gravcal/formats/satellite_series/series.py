@@ -3,6 +3,7 @@
 import re
 import zlib
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from functools import cached_property
 from typing import Literal
 
@@ -65,6 +66,22 @@ class Identity:
     """For a file that is known but not read: what to give instead."""
 
 
+class OrbitType(IntEnum):
+    UNKNOWN = 0
+    KINEMATIC = 1
+    DYNAMIC = 2
+
+    @classmethod
+    def named(cls, name: str) -> "OrbitType":
+        return cls[name.upper() or "UNKNOWN"]
+
+
+_STATED = {
+    "orbit_type": ("where the files differ in it: 0 unknown, 1 kinematic, 2 dynamic",),
+    "accuracy": ("accuracy of the position that the file states, or 0", "m"),
+}
+
+
 @dataclass(frozen=True)
 class Series:
     """The records of one satellite in one file."""
@@ -91,6 +108,8 @@ class Series:
     """False for modelled or calibrated values, which serve only where no measurement is given at all."""
     manoeuvre: Bools | None = None
     """Whether the file says that a manoeuvre took place at each record, or since the one before it."""
+    stated: dict[str, np.ndarray] = field(default_factory=dict)
+    """For each record, any of `_STATED`."""
 
     def __len__(self) -> int:
         return len(self.time)
@@ -104,6 +123,7 @@ class Series:
             quality_flag=None if self.quality_flag is None else self.quality_flag[records],
             manoeuvre=None if self.manoeuvre is None else self.manoeuvre[records],
             lines=None if self.lines is None else self.lines[records],
+            stated={name: values[records] for name, values in self.stated.items()},
         )
 
     def in_time_order(self) -> "Series":
@@ -132,7 +152,15 @@ class Series:
     @cached_property
     def interval_ns(self) -> int:
         """The typical spacing of the epochs; 0 with fewer than two."""
-        return lower_median(np.diff(self.time).astype(np.int64)) if len(self) > 1 else 0
+        return typical_ns(np.diff(self.time).astype(np.int64)) if len(self) > 1 else 0
+
+
+def typical_ns(durations: Ints) -> int:
+    """Their median. If they scatter, as time stamps that jitter do, it is the roundest value that they allow."""
+    median, lower, upper = lower_median(durations), *np.quantile(durations, [0.25, 0.75], method="lower")
+    # Five standard errors. Gaps lengthen some durations, and are no jitter: that goes both ways.
+    doubt = 10 * min(median - lower, upper - median) / np.sqrt(len(durations))
+    return next((own for k in range(-9, 0) if (own := round(median, k)) and abs(own - median) <= doubt), median)
 
 
 def lower_median(values: Ints) -> int:
@@ -181,6 +209,8 @@ def to_dataset(series: Series, kind: Kind) -> xr.Dataset:
         variables["quality_flag"] = variable("time", series.quality_flag, "quality flag as in the file")
     if kind == "orbit" and series.manoeuvre is not None and series.manoeuvre.any():
         variables["manoeuvre"] = variable("time", series.manoeuvre, "whether one took place since the record before")
+    if kind == "orbit":
+        variables |= {name: variable("time", values, *_STATED[name]) for name, values in series.stated.items()}
     if kind == "orbit" and series.file_starts:
         new_file = np.isin(series.time, np.array(series.file_starts))
         variables["new_file"] = variable("time", new_file, "whether the record before it is from another file")

@@ -58,7 +58,7 @@ class _Search:
         )
         # The variance is known to 2 %, far better than the sigmas need.
         variance_move = 10 * np.abs(np.log(variance / noise.innovation_variance))
-        force_density, force_move = self._force_step(smoothed, noise.force_density)
+        force_density, force_move = self.force_step(smoothed, noise.force_density)
         return NoiseModel(ar, variance, force_density), float(np.max([ar_move, variance_move, force_move]))
 
     def _ar_step(self, smoothed: Smoothed, count: int, noise: NoiseModel) -> tuple[Floats, Floats]:
@@ -75,7 +75,7 @@ class _Search:
                 step /= 2
         return ar, move
 
-    def _force_step(self, smoothed: Smoothed, density: Floats) -> tuple[Floats, Floats]:
+    def force_step(self, smoothed: Smoothed, density: Floats) -> tuple[Floats, Floats]:
         """The secant method on the logarithms. The plain ratio of observed to expected squares would creep."""
         observed, expected = np.maximum(density * smoothed.force_squares, 1e-6)
         here, excess = np.log(density), np.log((observed + _PRIOR_DOF) / expected)
@@ -85,6 +85,18 @@ class _Search:
         self._last = here, excess
         step = np.clip(excess / np.clip(slope, 0.25, 1.0), -3, 5)
         return density * np.exp(step), np.abs(step) * np.sqrt(expected) / 2
+
+
+def with_force_error_refitted(equations: Equations, noise: NoiseModel) -> NoiseModel:
+    """Under the given noise of the positions. The arc must have been screened."""
+    arc = equations.arc
+    edits, search = Edits(arc.dropped, arc.jump_m), _Search(0, arc.step_s)
+    for _ in range(_MOST_PASSES):
+        density, move = search.force_step(equations.solve(noise, edits, keep_states=True).smooth(), noise.force_density)
+        noise = replace(noise, force_density=density)
+        if move.max() < _SETTLED:
+            break
+    return noise
 
 
 def fit_noise(equations: Equations, ar_order: int) -> tuple[Arc, NoiseModel]:

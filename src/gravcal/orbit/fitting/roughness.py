@@ -1,17 +1,33 @@
-"""How rough an orbit is from one epoch to the next, which tells a kinematic orbit from a reduced-dynamic one."""
+"""How rough an orbit is from one epoch to the next, and what passes between them unseen."""
+
+from statistics import NormalDist
 
 import numpy as np
 
+from gravcal.arrays import Floats
+from gravcal.earth.constants import EARTH_GM_M3_S2, EARTH_RADIUS_M
 from gravcal.orbit.fitting.arc import Arc
 
-# Kinematic orbits show 2 mm and more. Rounding to the SP3 format's millimetre gives 0.3 mm.
-SMOOTHEST_KINEMATIC_M = 6e-4
-_MEDIAN_OF_ABSOLUTE_NORMAL = 0.6745
+
+def robust_rms(values: Floats, share: float = 0.5) -> float:
+    """Of normal values, from the size that this share of them stays under. NaN is left out."""
+    known = values[np.isfinite(values)]
+    return float(np.quantile(np.abs(known), share) / NormalDist().inv_cdf((1 + share) / 2)) if len(known) else np.nan
+
+
+def white_noise_m(third_differences_m: Floats) -> float:
+    """A third difference of white noise has 20 times its variance."""
+    return robust_rms(third_differences_m) / 20**0.5
 
 
 def epoch_noise_m(arc: Arc) -> float:
-    """The white position noise that would give the misclosure's changes, estimated robustly."""
-    changes = np.diff(np.where(arc.observed[:, None], arc.misclosure, np.nan), axis=0) * arc.step_s**2
-    changes = changes[np.isfinite(changes)]
-    # A third difference of white noise has 20 times its variance.
-    return float(np.median(np.abs(changes)) / _MEDIAN_OF_ABSOLUTE_NORMAL / np.sqrt(20)) if len(changes) else np.nan
+    """The white position noise that would give the misclosure's changes."""
+    return white_noise_m(np.diff(np.where(arc.observed[:, None], arc.misclosure, np.nan), axis=0) * arc.step_s**2)
+
+
+def aliased_gravity(arc: Arc, period_s: float) -> float:
+    """The spectral density of what a sparse orbit takes for a steady force: the field's waves of one step's length."""
+    degree, radius = period_s / arc.step_s, np.nanmean(np.linalg.norm(arc.position, axis=1))
+    # Kaula's rule for the horizontal acceleration of that degree.
+    size = EARTH_GM_M3_S2 / radius**2 * 1e-5 * np.sqrt(2 / degree) * (EARTH_RADIUS_M / radius) ** degree
+    return float(size**2 * period_s / 2)

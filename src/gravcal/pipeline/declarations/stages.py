@@ -13,10 +13,10 @@ from gravcal.pipeline.declarations.declaration import EntryStage, Margin, Read, 
 from gravcal.pipeline.records.layout import REPORT_OUTPUTS
 from gravcal.sampling.margins import (
     DAY_MARGIN_S,
+    DENSITY_ARC_S,
     DENSITY_MARGIN_S,
     DENSITY_WINDOWS_MARGIN_S,
     INGEST_MARGIN_S,
-    JOIN_MARGIN_EPOCHS,
     LAG_MARGIN_S,
     LONGEST_TEMPERATURE_GAP_S,
     MANOEUVRE_MARGIN_S,
@@ -198,7 +198,8 @@ SATELLITE_STAGES = (
         for_each_model=True,
         writes=["{satellite}/{model}/standard/{month}.nc"],
         reads=[Read("ingest"), Read("derivative"), Read("static"), Read("background")],
-        margin_s=lambda case: _filter_margin_s(case) + (JOIN_MARGIN_EPOCHS + 8) * case.grid["step_s"],
+        # A step at midnight is judged by the kind of orbit on the whole of either day.
+        margin_s=lambda case: _filter_margin_s(case) + 86400,
     ),
     SatelliteStage(
         name="windows",
@@ -216,6 +217,7 @@ SATELLITE_STAGES = (
         set_by=lambda case: {
             "calibration": case.config.calibration,
             "prior": case.satellite.prior,
+            "orbit_error_m": case.satellite.orbit_error_m,
             "manoeuvres": [f"{own.start.isoformat()}/{own.end.isoformat()}" for own in case.satellite.manoeuvres],
         },
         warm_up="windows",
@@ -250,7 +252,7 @@ SATELLITE_STAGES = (
             Read("windows", when=_calibrates_model, margin_s=DENSITY_WINDOWS_MARGIN_S),
             Read("standard", when=_calibrates_model),
         ],
-        margin_s=DENSITY_MARGIN_S,
+        margin_s=lambda case: DENSITY_ARC_S / 2 if _calibrates_model(case) else DENSITY_MARGIN_S,
         set_by=lambda case: {"surface": _surface_models(case)},
         warm_up="windows",
         seconds_a_day=0.1,

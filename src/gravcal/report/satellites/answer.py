@@ -11,7 +11,7 @@ from gravcal.report.pages.drawing import NANO
 from gravcal.report.pages.wording import counted, day_spans, decimals_for
 from gravcal.report.satellites.coverage import Coverage, coverage_sentence, days_without_data
 from gravcal.store import AXES
-from gravcal.stored_warnings import warnings_in
+from gravcal.stored_warnings import no_density_warnings, warnings_in
 
 _MOST_SKIPPED_FILES = 10
 
@@ -45,8 +45,10 @@ def answer_section(
                 f"the best {selected:,} that do not overlap."
             ),
         ]
+        if "orbit" in trend.attrs:
+            answer.append(Paragraph(f"The orbit is {trend.attrs['orbit']}."))
     own = [attributes for output, attributes in contents.attributes.items() if output.startswith(f"{satellite.name}/")]
-    warnings = [*warnings_in(own, _MOST_SKIPPED_FILES), *days_without_data(coverage)]
+    warnings = [*no_density_warnings(own), *warnings_in(own, _MOST_SKIPPED_FILES), *days_without_data(coverage)]
     title = f"Satellite: {satellite.name}" + (", modelled surface forces" if satellite.calibrates_model else "")
     return Section(title, [*answer, Paragraph(coverage_sentence(coverage))], warnings)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gravcal.report.pages.blocks import Chart, Paragraph, Section
+from gravcal.report.pages.blocks import Block, Chart, Paragraph, Section
 from gravcal.report.pages.contents import Contents, SatelliteResults
 from gravcal.report.satellites.alternatives import model_blocks, published_blocks
 from gravcal.report.satellites.answer import answer_section, calibrated_axes
@@ -16,6 +16,7 @@ from gravcal.report.satellites.forces import force_blocks
 from gravcal.report.satellites.history import history_blocks
 from gravcal.report.satellites.instrument import instrument_blocks
 from gravcal.report.satellites.manoeuvres import manoeuvre_table
+from gravcal.report.satellites.orbit import orbit_chart
 from gravcal.report.satellites.references import reference_blocks
 from gravcal.report.satellites.revolution import revolution_blocks
 from gravcal.report.satellites.topics import TOPICS
@@ -29,7 +30,10 @@ def topic_section(satellite: SatelliteResults, topic: str, coverage: Coverage | 
         with open_result(satellite.trend) as whole:
             # The nodes are most of its size.
             trend = (whole if topic == "history" else whole.drop_dims("node", errors="ignore")).load()
+    blocks: list[Block]
     match topic:
+        case "orbit" if trend is not None and "orbit_error" in trend:
+            title, blocks = "the orbit", [orbit_chart(satellite, trend)]
         case "forces":
             title, blocks = "forces", force_blocks(satellite)
         case "revolution" if coverage:

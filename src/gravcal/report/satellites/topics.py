@@ -4,6 +4,7 @@ COVERAGE_TOPIC = "gaps"
 """Its part also holds the coverage, which takes a pass over the whole period, for the others that need it."""
 
 TOPICS = {
+    "orbit": ("trend",),
     "forces": ("ingest", "background", "static", "surface"),
     "revolution": ("standard", "ingest", "readouts", "surface", "calibrated"),
     "window": ("windows", "ingest", "standard", "readouts", "surface", "inspection"),

@@ -1,6 +1,5 @@
 """The joint method on rough data. Each flaw is added to the same simulated day, and must not move the result."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -148,9 +147,9 @@ def test_a_smooth_orbit_is_called_reduced_dynamic():
     smooth = records(Scenario(position_noise=PositionNoise(ar=(1.97, -0.9702), white_share=0)))
     found = windows(*window_inputs(smooth), TILES).windows
     assert found["reduced_dynamic"].all()
-    assert any("reduced-dynamic" in warning for warning in json.loads(trend(found).attrs["warnings"]))
+    assert trend(found).attrs["orbit"].startswith("reduced-dynamic, good to ")
     assert not clean_windows()["reduced_dynamic"].any()
-    assert "reduced-dynamic" not in trend(clean_windows()).attrs["warnings"]
+    assert trend(clean_windows()).attrs["orbit"].startswith("kinematic, good to 2.")
 
 
 @pytest.mark.parametrize("step_s", [5, 30])

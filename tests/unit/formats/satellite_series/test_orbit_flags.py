@@ -85,3 +85,15 @@ def test_an_orbit_of_predictions_alone_is_refused(tmp_path):
     period = {"start": "2003-11-25", "end": "2003-11-25"}
     with pytest.raises(ConfigError, match=r"no valid position in the period. In orbit.sp3, it flags predicted"):
         check_config(write_config(tmp_path, {"period": period, "satellites": {"sat": satellite}}))
+
+
+def test_each_files_type_and_accuracy_reach_its_own_epochs(tmp_path):
+    """The SP3 standard gives the accuracy as 2ⁿ mm."""
+    first = flagged_sp3({}, range(30)).replace(b" FIT ", b" KIN ")
+    second = flagged_sp3({}, range(30, 60)).replace(b" FIT ", b" DYN ").replace(b"++         0", b"++         8")
+    paths = [tmp_path / "first.sp3", tmp_path / "second.sp3"]
+    for path, data in zip(paths, (first, second), strict=True):
+        path.write_bytes(data)
+    ingested = ingest(read_series(paths, "orbit"), "nadir")
+    assert ingested["stated_type"].values.tolist() == [1] * 30 + [2] * 30
+    np.testing.assert_allclose(ingested["stated_accuracy"], [0] * 30 + [0.256] * 30, rtol=1e-6, atol=0)

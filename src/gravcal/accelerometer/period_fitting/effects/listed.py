@@ -13,6 +13,7 @@ from gravcal.accelerometer.period_fitting.effects.scales import Scales
 from gravcal.accelerometer.period_fitting.effects.scatter import ExcessScatter
 from gravcal.accelerometer.period_fitting.effects.seen_changes import SeenChanges
 from gravcal.accelerometer.period_fitting.effects.temperature import Temperature
+from gravcal.accelerometer.period_fitting.effects.unresolved import UnresolvedVariation
 
 EFFECTS: list[type[Effect]] = [
     Bias,
@@ -26,5 +27,6 @@ EFFECTS: list[type[Effect]] = [
     PeriodicMisfit,
     Temperature,
     Offsets,
+    UnresolvedVariation,
     ExcessScatter,
 ]

@@ -110,6 +110,9 @@ class Scales(Effect):
         scale, sigma = np.average(estimate.values(self.rows), axis=0, weights=weights), weights.max(axis=0) ** -0.5
         expected = self._agrees_with_instrument(system, scale, sigma)
         scale = np.where(self.is_free, np.where(np.abs(scale) > _SIGNIFICANT * sigma, scale, 1.0), self.guess)
+        if system.with_model:
+            # Against the model each step is Newton's for a reciprocal, and runs away once it has passed 0.
+            scale = np.where(scale * self.guess < self.guess**2 / 2, self.guess / 2, scale)
         moves = np.abs(scale - self.guess) / np.maximum(sigma, 1e-6 * np.abs(scale))
         return replace(self, guess=scale, expected=expected), np.inf if any(expected != self.expected) else moves.max()
 

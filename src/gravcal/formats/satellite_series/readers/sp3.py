@@ -15,6 +15,7 @@ from gravcal.formats.satellite_series.plausibility import is_orbital_speed
 from gravcal.formats.satellite_series.series import Identity, Kind, Series, count_notes, flag_notes, origin_notes
 
 _BAD_VALUE_M = 999_999e3
+_WORST_EXPONENT = 20
 _ORBIT_TYPES = {"KIN": "kinematic", "DYN": "dynamic"}
 _ESA_VERSION = re.compile(r"T\d{6}_(\d{4})\b[^/]*$")
 
@@ -87,6 +88,7 @@ def read(data: bytes, name: str, kind: Kind) -> list[Series]:
                 notes=own_notes,
                 lines=records.numbers[chosen],
                 manoeuvre=manoeuvre[chosen],
+                stated={"accuracy": np.full(chosen.sum(), error)} if (error := _accuracy_m(header, identifier)) else {},
             )
         )
     return found
@@ -119,6 +121,16 @@ def _listed_satellites(header: list[str], name: str) -> list[bytes]:
     if not 0 < len(listed) < 1000:
         raise damaged_line(name, 3, "the header's list of satellites is missing or damaged")
     return listed
+
+
+def _accuracy_m(header: list[str], identifier: bytes) -> float:
+    """The header has an exponent under each satellite's name: 2ⁿ mm, or 0 for unknown. So is one beyond a kilometre."""
+    names, exponents = (
+        [line[start : start + 3] for line in header if line.startswith(mark) for start in range(9, 60, 3)]
+        for mark in ("+ ", "++")
+    )
+    exponent = dict(zip(names, exponents, strict=False)).get(identifier.decode("latin-1"), "").strip()
+    return 2.0 ** int(exponent) / 1e3 if exponent.isdecimal() and 0 < int(exponent) <= _WORST_EXPONENT else 0.0
 
 
 def _epochs(lines: FixedLines, scale: str) -> Times:
