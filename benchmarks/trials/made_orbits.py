@@ -25,6 +25,8 @@ KINDS = ("half day", "revolution", "ten minutes")
 _FITTED_EVERY = 3
 # What the maker takes for the sigma of a position, whose errors are correlated, and for parameters that it leaves free.
 _POSITION_M, _FREE = 0.05, 1e-4
+# Another atmosphere also answers the Sun's and the Earth's activity otherwise: by this share, over this period.
+_RESPONSE, _RESPONSE_S = 0.05, 70000.0
 
 
 @dataclass(frozen=True)
@@ -86,13 +88,17 @@ class Workshop:
             for name in ("time", "position", "velocity", "quaternion")
         )
         self._seconds, rotation = seconds_since(self.time, self.time[0]), rotation_matrices(quaternion)
+        self.velocity, self.rotation = velocity, rotation
         self._step_s = step = round(self._seconds[1])
         triangle = np.bartlett(2 * step + 1) / step
         true = np.concatenate([day.acceleration for day in days])
         self._true = rotate(rotation, np.column_stack([np.convolve(x, triangle, "same")[::step] for x in true.T]))
         state = self.time, self.position, velocity, rotation
         forces = accelerations_along_orbit(*state, SpacecraftSettings(), SurfaceSettings())
-        self._drag, self._radiation = rotate(rotation, forces.pop("drag")), rotate(rotation, sum(forces.values()))
+        self._drag, self._radiation = (
+            rotate(rotation, forces.pop("drag")),
+            rotate(rotation, np.sum(list(forces.values()), axis=0)),
+        )
         self._frame, self._gradient = orbital_frame(self.position, velocity), gravity_gradient(self.position)
         angles = np.outer(argument_of_latitude(self.position, velocity), np.arange(1, 5))
         self._waves = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(-1, 8)
@@ -104,7 +110,8 @@ class Workshop:
         size = np.linalg.norm(self._drag[rows], axis=1).mean()
         drag = -size * frame[:, :, 0]
         if maker.pattern is not None:
-            drag = self._drag[rows] * np.exp(maker.pattern[0] + waves @ maker.pattern[1:])[:, None]
+            level = maker.pattern[0] + _RESPONSE * np.sin(2 * np.pi * seconds / _RESPONSE_S + 10 * maker.pattern[0])
+            drag = self._drag[rows] * np.exp(level + waves @ maker.pattern[1:])[:, None]
         error = drag + maker.radiation * self._radiation[rows] - self._true[rows]
         length_s = self._period_s if maker.kind == "revolution" else 43200
         parts = [(drag[:, :, None] / size * _pieces(seconds, length_s)[:, None], _FREE)]

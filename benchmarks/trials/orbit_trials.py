@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -16,16 +16,17 @@ from gravcal.air.density import density
 from gravcal.air.track import Track
 from gravcal.arrays import Floats
 from gravcal.forces.settings import GravityModelSettings
+from gravcal.forces.surface.total import accelerations_along_orbit
 from gravcal.simulation.flight import fly
 from gravcal.simulation.scenario import Scenario
-from gravcal.simulation.spacecraft import density_over_model
+from gravcal.simulation.spacecraft import density_over_model, wind
 
 from .density_trials import Squares, squares
 from .made_orbits import KINDS, Maker, Workshop
 from .monte_carlo import observe, window_inputs
 from .real_errors import true_flight
 
-# First days, and the range of the air's departure from MSIS. The storms are those of 2003 and 2004.
+# First days, and the range of the air's departure from MSIS, within hours and over days alike.
 WEATHERS = {
     "quiet": ([date(2008, 8, 1), date(2003, 12, 17), date(2004, 10, 5), date(2002, 7, 14)], (0.05, 0.15)),
     "storm": ([date(2003, 10, 29), date(2003, 11, 20), date(2004, 11, 8), date(2003, 5, 29)], (0.15, 0.35)),
@@ -35,7 +36,12 @@ _JUDGED = slice(None, None, 31)
 
 def flight_in(weather: str, seed: int, days: int) -> Scenario:
     (starts, variation), random = WEATHERS[weather], np.random.default_rng([seed, 5])
-    own = {"altitude_km": random.uniform(370, 500), "density_variation": random.uniform(*variation), "wind_m_s": 60.0}
+    own: dict[str, Any] = {
+        "altitude_km": random.uniform(370, 500),
+        "density_variation": random.uniform(*variation),
+        "wind_m_s": 60.0,
+    }
+    own |= {"slow_density_variation": random.uniform(*variation), "bias_walk": (1e-9, 10e-9, 2e-9)}
     return true_flight(seed, days, starts[seed % len(starts)]).model_copy(update=own)
 
 
@@ -95,6 +101,15 @@ class Trial:
         self.flight, self._gravity, self._days = flight, gravity, list(fly(flight))
         self._records, self._workshop = observe(flight, self._days, flight.seed), Workshop(self._days)
 
+    @cached_property
+    def _true_drag(self) -> Floats:
+        """On x. It holds the wind and the true spacecraft, as any density from drag does: no sigma covers those."""
+        flight, shop = self.flight, self._workshop
+        through_air = shop.velocity - wind(flight, shop.time, shop.position, shop.velocity)
+        state = shop.time, shop.position, through_air, shop.rotation
+        drag = accelerations_along_orbit(*state, flight.spacecraft, flight.surface)["drag"][:, 0]
+        return drag * density_over_model(flight, shop.time)
+
     def maker_of(self, kind: str) -> Maker:
         return Maker.drawn(kind, np.random.default_rng([self.flight.seed, self.flight.start.year, KINDS.index(kind)]))
 
@@ -106,7 +121,6 @@ class Trial:
         thinned = slice(None, None, maker.step_s // flight.orbit_step_s)
         ingested, standard, raw = window_inputs(replace(records, orbit=orbit.isel(time=thinned)), self._gravity)
         modelled = surface(ingested)
-        true_drag = surface(ingested, flight.spacecraft, flight.surface)["drag"].values[0]
-        ratio = true_drag * density_over_model(flight, ingested["time"].values) / modelled["drag"].values[0]
+        ratio = self._true_drag[thinned] / modelled["drag"].values[0]
         true = np.concatenate([day.acceleration[:, 0] for day in self._days])[_JUDGED]
         return MadeOrbit(flight, maker, errors[thinned], ingested, standard, raw, modelled, ratio, true)

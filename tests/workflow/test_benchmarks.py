@@ -34,6 +34,7 @@ RUNS = {
     "predictions.py {finals}": "| dX and dY alone | 1 |",
     "readers.py": "pandas.read_csv",
     "real_errors.py {field} --days 1 --draws 1 --cases jumps all --keep {folder}": "| all | yes |",
+    "reduced_dynamic.py {field} --days 1 --draws 1 --weathers quiet --kinds revolution": "| revolution, quiet |",
     "simulator.py --days 2": "peak memory",
     "surface.py --epochs 2000": "peak memory",
 }

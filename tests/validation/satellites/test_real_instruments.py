@@ -33,7 +33,7 @@ def test_a_real_stretch_of_grace_is_moved_little(shared):
     assert json.loads(found.attrs["warnings"]) == []
 
 
-@pytest.mark.parametrize(("with_temperature", "most"), [(True, 30e-9), (False, 52e-9)])
+@pytest.mark.parametrize(("with_temperature", "most"), [(True, 29e-9), (False, 28e-9)])
 def test_swarms_raw_storm_day(shared, with_temperature, most):
     """The instrument and the drag are real. The orbit is simulated under that drag, with real errors."""
     folder = shared / "swarm_storm"

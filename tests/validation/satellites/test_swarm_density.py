@@ -23,6 +23,13 @@ def agreement(ours, published):
     return len(ratio), np.corrcoef(means)[0, 1], ratio.std() / ratio.mean()
 
 
+def swing(revolution):
+    angle = np.radians(revolution["argument_of_latitude"].values)
+    columns = [wave(k * angle) for k in (2, 1) for wave in (np.cos, np.sin)]
+    design = np.column_stack([*columns, np.vander(np.linspace(-1, 1, len(angle)), 2)])
+    return np.hypot(*np.linalg.lstsq(design, revolution["density_ratio"].values)[0][:2])
+
+
 @pytest.mark.long
 def test_three_hour_means_follow_the_published_density(shared):
     folder, span = shared / "swarm_month", np.array(["2019-09-03", "2019-10-01"], "datetime64[ns]")
@@ -38,10 +45,22 @@ def test_three_hour_means_follow_the_published_density(shared):
     of_msis = agreement(found["density_msis"].to_series(), published)
     print(f"{count} means: {correlation:.4f} and {scatter:.2%}; MSIS {of_msis[1]:.4f} and {of_msis[2]:.2%}")
     assert count > 220
-    assert correlation >= 0.988
-    assert scatter <= 0.033
+    assert correlation >= 0.9965
+    assert scatter <= 0.0215
     assert of_msis[1] < 0.93
     # The published series has a gap there, in which the orbit's drag dips by over half.
     assert np.isnan(found["density_orbit_mean"].sel(time=slice("2019-09-30T09:30", "2019-09-30T13:30"))).all()
     assert "left out from 2019-09-30" in found.attrs["warnings"]
     assert np.isfinite(found["density"]).mean() > 0.98
+    assert fitted["orbit_error"].max() < 0.06
+
+    # Over all the midnights, nothing changes faster there than it does at other times.
+    at_midnight = (found["time"].dt.floor("D") == found["time"]).values[1:]
+    for name in ("density_ratio", "density_sigma", "density_orbit_mean_sigma", "density_resolution"):
+        unit = found["density_msis"].values if name == "density_sigma" else 1
+        steps = np.abs(np.diff(np.log(found[name].values / unit)))
+        assert np.nanmax(steps[at_midnight]) < np.nanquantile(steps[~at_midnight], 0.999), name
+    # The storm's swing twice a revolution, in the revolution before midnight and in the one after it.
+    around = found[["density_ratio", "argument_of_latitude"]].sel(time=slice("2019-09-27T22:26", "2019-09-28T01:33"))
+    before, after = (swing(around.isel(time=half)) for half in (slice(561), slice(561, None)))
+    assert 1 / 2 < before / after < 2
