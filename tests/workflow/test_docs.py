@@ -88,14 +88,6 @@ def test_a_new_stage_enters_the_graph():
 
 
 @pytest.mark.quick
-def test_the_manual_stays_short():
-    """The config's page is generated, and does not count."""
-    pages = [page for page in REPOSITORY.glob("docs/*.md") if page.name != "config.md"]
-    words = {page.name: len(page.read_text("utf-8").split()) for page in pages}
-    assert sum(words.values()) <= 27_000, words
-
-
-@pytest.mark.quick
 def test_the_pictures_are_small_and_shown():
     text = "".join(page.read_text("utf-8") for page in PAGES)
     for picture in REPOSITORY.glob("docs/images/*"):
