@@ -16,7 +16,7 @@ from gravcal.errors import InputError
 
 # Each format only adds to the one before. A reader of 1 would miss the course of the bias, and one of 2 the
 # instrument's faults.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 AXES = ("x", "y", "z")
 PACKING_STEP = 2.0**-44
 """Of packed accelerations, in m/s². Rounding to it loses at most 2.9e-14, and 32 bits reach 1.2e-4."""

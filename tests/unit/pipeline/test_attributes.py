@@ -23,7 +23,7 @@ def results(tmp_path):
 
 def test_a_second_look_gives_the_same_without_opening_the_file(results, monkeypatch):
     first = attributes_of(results, OUTPUT)
-    assert (first["title"], first["step_s"], first["counts"], first["format_version"]) == ("côté", 10, [0, 1, 2], 3)
+    assert (first["title"], first["step_s"], first["counts"], first["format_version"]) == ("côté", 10, [0, 1, 2], 4)
     monkeypatch.delattr(netCDF4, "Dataset")
     assert attributes_of(results, OUTPUT) == first
 

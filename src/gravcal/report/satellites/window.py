@@ -57,7 +57,7 @@ def _is_near(month: Path, time: np.datetime64) -> bool:
 def refit(satellite: SatelliteResults, start: np.datetime64, end: np.datetime64) -> Refit:
     month = satellite.windows[0].with_stem(str(start.astype("datetime64[M]")))
     with open_undecoded(month) as windows:
-        stored = json.loads(windows.attrs["settings"])
+        stored, has_reference = json.loads(windows.attrs["settings"]), "reference_forces" in windows
     nested: dict[str, Any] = {}
     for key, value in stored.items():
         *sections, name = key.split(".")
@@ -74,7 +74,10 @@ def refit(satellite: SatelliteResults, start: np.datetime64, end: np.datetime64)
             event for path in satellite.inspection if _is_near(path, start) for event in events_in(load_result(path))
         ]
         known = TypeAdapter(Manoeuvres).validate_python(stored.get("manoeuvres", []))
-        window = Calibrator(ingested, standard, source, settings, None, events, known).window(start, end)
+        # The modelled forces help to measure the orbit's error.
+        beside = read_span(satellite.surface, *span) if has_reference else None, events, known
+        calibrator = Calibrator(ingested, standard, source, settings, *beside, stored.get("orbit_error_m"))
+        window = calibrator.window(start, end)
         if window.fit:
             fit = window.fit.with_offsets(settings.orbit_offsets)
             return Refit(window, fit, settings.method, int(standard.attrs["filter_points"]))
