@@ -117,17 +117,23 @@ def serve(listener: socket.socket) -> None:
                 pass
 
 
+def _end(listener: socket.socket) -> NoReturn:
+    """Without unwinding: an exception that strikes while xarray holds its lock would wait for that lock for ever."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    listener.close()
+    with suppress(ChildProcessError):
+        while os.wait():
+            pass
+    os._exit(0)
+
+
 if __name__ == "__main__":
     # Ctrl-C is for the jobs.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.disable()
     # Jobs make many small objects and few cycles.
     gc.set_threshold(20000)
-    with suppress(KeyboardInterrupt), socket.socket(fileno=int(sys.argv[1])) as listening:
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
-        serve(listening)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    with suppress(ChildProcessError):
-        while os.wait():
-            pass
-    os._exit(0)
+    listening = socket.socket(fileno=int(sys.argv[1]))
+    signal.signal(signal.SIGTERM, lambda *_: _end(listening))
+    serve(listening)
+    _end(listening)
