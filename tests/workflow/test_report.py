@@ -88,7 +88,7 @@ def test_on_a_phone_the_answer_fits_and_the_page_does_not_scroll_sideways(page, 
 
 def test_the_demo_has_every_kind_of_figure_and_its_provenance(demo, report):
     kinds = "forces degrees revolution standard window calibrated scale bias position-rms gaps"
-    kinds += " solutions orbit-offset density density-map density-revolutions"
+    kinds += " solutions orbit-error orbit-offset density density-map density-revolutions"
     assert {path.stem.removeprefix("grace-a-") for path in report.glob("figures/grace-a-*")} == set(kinds.split())
     assert {"fingerprint", "recipe"} <= json.loads((report / "provenance.json").read_bytes()).keys()
     listed = {row[1] for row in csv_rows(report / "tables/input-files.csv")}

@@ -101,7 +101,16 @@ def test_a_new_trend_redraws_only_the_parts_that_show_it_and_gives_the_page_of_a
     before = {path: path.stat().st_mtime_ns for path in project.results.glob(".report/**/*.json")}
     assert stages(project.rerun(until=())) == {"trend", "calibrated", "density"}
     redrawn = {path.stem for path, stamp in before.items() if path.stat().st_mtime_ns != stamp}
-    assert redrawn == {"revolution", "calibrated", "history", "references", "density", "instrument", "manoeuvres"}
+    assert redrawn == {
+        "revolution",
+        "calibrated",
+        "history",
+        "references",
+        "density",
+        "instrument",
+        "manoeuvres",
+        "orbit",
+    }
 
     page = project.results / ".gravcal/orders/report/index.html.json"
     order = json.loads(page.read_bytes())

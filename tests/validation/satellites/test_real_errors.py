@@ -120,8 +120,8 @@ def test_a_real_kinematic_day_agrees_with_its_reference_orbit(shared, tmp_path):
     assert np.all(np.abs(apart) < 2 * sigma)
     # The kinematic orbit lies 3.2 cm below the reference, and 1 mm is 3.7 nm/s².
     assert abs(apart[2]) == pytest.approx(32 * 3.7e-9, rel=0.2, abs=0)
-    assert ours.attrs["orbit"].startswith("kinematic")
-    assert theirs.attrs["orbit"].startswith("reduced-dynamic")
+    kinds = (load_result(tmp_path / "results" / name / "eigen-6s/joint/trend.nc").attrs["orbit"] for name in orbits)
+    assert [kind.partition(",")[0] for kind in kinds] == ["kinematic", "reduced-dynamic"]
     ours, theirs = (load_result(tmp_path / "results" / name / "eigen-6s/joint/density/2008-08.nc") for name in orbits)
     apart = (ours["density_orbit_mean"] - theirs["density_orbit_mean"]) / ours["density_orbit_mean_sigma"]
     assert np.isfinite(apart).mean() > 0.8
