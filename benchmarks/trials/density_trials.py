@@ -24,7 +24,8 @@ from gravcal.air.track import Track
 from gravcal.arrays import Bools, Floats
 from gravcal.earth.timescales import seconds_since
 from gravcal.forces.settings import GravityModelSettings
-from gravcal.orbit.manoeuvres import Manoeuvre, manoeuvres_in
+from gravcal.orbit.events import Event
+from gravcal.orbit.manoeuvres import manoeuvres_in
 from gravcal.simulation.flight import fly
 from gravcal.simulation.scenario import Burn, Scenario
 from gravcal.simulation.spacecraft import density_over_model
@@ -84,7 +85,7 @@ def squares(found: xr.Dataset, true: Floats, true_mean: Floats, among: Bools | b
 @dataclass(frozen=True)
 class Outcome:
     density: xr.Dataset
-    manoeuvres: list[Manoeuvre]
+    manoeuvres: list[Event]
 
 
 class Trial:
@@ -133,6 +134,6 @@ class Trial:
         return squares(found, true, self._track.revolution_mean(true), among)
 
 
-def is_burn(found: Manoeuvre, burn: Burn) -> bool:
+def is_burn(found: Event, burn: Burn) -> bool:
     start = np.datetime64(burn.start, "ns")
     return found.reaches(start, start + np.timedelta64(burn.seconds, "s"))

@@ -29,11 +29,14 @@ MOVED = {
     "gravcal.accelerometer.fitting.columns": "gravcal.accelerometer.window_fitting.columns",
     "gravcal.accelerometer.fitting.geometry": "gravcal.orbit.fitting.geometry",
     "gravcal.accelerometer.fitting.per_axis": "gravcal.accelerometer.window_fitting.per_axis",
-    "gravcal.accelerometer.fitting.readout_steps": "gravcal.accelerometer.instrument.steps",
+    "gravcal.accelerometer.fitting.readout_steps": "gravcal.accelerometer.events.edges",
     "gravcal.accelerometer.fitting.roughness": "gravcal.orbit.fitting.roughness",
     "gravcal.accelerometer.fitting.stored_evidence": "gravcal.accelerometer.window_fitting.stored_evidence",
     "gravcal.accelerometer.fitting.window_fit": "gravcal.accelerometer.window_fitting.window_fit",
     "gravcal.accelerometer.gridding": "gravcal.orbit.gridding",
+    "gravcal.accelerometer.instrument.all_steps": "gravcal.accelerometer.events.edges",
+    "gravcal.accelerometer.instrument.events": "gravcal.orbit.events",
+    "gravcal.accelerometer.instrument.steps": "gravcal.accelerometer.events.edges",
     "gravcal.accelerometer.joint.day": "gravcal.accelerometer.window_fitting.day_noise",
     "gravcal.accelerometer.joint.equations": "gravcal.orbit.fitting.joint_equations",
     "gravcal.accelerometer.joint.evidence": "gravcal.accelerometer.window_fitting.evidence",
@@ -50,7 +53,11 @@ MOVED = {
     "gravcal.accelerometer.longterm.model": "gravcal.accelerometer.period_fitting.calibration",
     "gravcal.accelerometer.longterm.selection": "gravcal.accelerometer.period_fitting.selection",
     "gravcal.accelerometer.longterm.warnings": "gravcal.accelerometer.period_fitting.warnings",
+    "gravcal.accelerometer.manoeuvres.in_orbit": "gravcal.accelerometer.events.surroundings",
+    "gravcal.accelerometer.manoeuvres.in_readouts": "gravcal.accelerometer.events.edges",
     "gravcal.accelerometer.manoeuvres.listed": "gravcal.orbit.manoeuvres",
+    "gravcal.accelerometer.manoeuvres.search": "gravcal.accelerometer.events.day",
+    "gravcal.accelerometer.manoeuvres.suspects": "gravcal.accelerometer.events.in_orbit",
     "gravcal.accelerometer.margins": "gravcal.sampling.margins",
     "gravcal.accelerometer.orbit.along_orbit": "gravcal.orbit.along_orbit",
     "gravcal.accelerometer.orbit.attitude": "gravcal.orbit.attitude",
@@ -196,7 +203,17 @@ MOVED = {
 # Folders that are gone. Each imports as an empty package, so that the old paths below it are found.
 DISSOLVED = {
     f"gravcal.accelerometer.{name}"
-    for name in ("air", "fitting", "joint", "longterm", "orbit", "sampling", "smoother", "window_fitting.kalman")
+    for name in (
+        "air",
+        "fitting",
+        "joint",
+        "longterm",
+        "manoeuvres",
+        "orbit",
+        "sampling",
+        "smoother",
+        "window_fitting.kalman",
+    )
 }
 # Released as part of the simulator. They lie in benchmarks/trials, which a wheel carries beside the workflow.
 TRIALS = {

@@ -10,6 +10,7 @@ from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.period_fitting.calibration import Calibration
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.trend import trend
+from gravcal.orbit.events import events_in
 
 FITTED = "grace-a/eigen-6s/joint"
 TIME_ORIGIN = np.datetime64("2000-01-01T12:00:00", "ns")
@@ -106,3 +107,15 @@ def test_every_sample_opens(release, shared):
     for path in paths:
         with netCDF4.Dataset(path) as file:
             assert set(file.variables) <= set(opened(path).variables), path
+
+
+def test_the_events_of_format_3_are_kept_and_reach_a_new_trend(shared):
+    fitted = shared / "format_3" / FITTED
+    stored, windows = opened(fitted / "trend.nc"), opened(fitted / "windows/2003-11.nc")
+    starts = np.sort(np.r_[stored["event_start"], stored["manoeuvre_start"]])
+    assert stored.sizes["manoeuvre"] == 1
+    for result in (stored, windows, new := trend(windows)):
+        apart = np.array([event.start for event in events_in(result)]) - starts
+        assert np.abs(apart).max() < np.timedelta64(1, "ms")
+    for name in ("manoeuvre_change", "manoeuvre_measured", "manoeuvre_source"):
+        np.testing.assert_array_equal(new[name], stored[name])

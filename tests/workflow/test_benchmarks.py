@@ -18,14 +18,15 @@ from gravcal.formats.satellite_series.writers import write_sp3
 # The script with its arguments, and a piece of the last thing that it prints.
 RUNS = {
     "archive.py {folder} --days 1 --reruns 1 --no-swap --only archive": "days, a trend with a parabola",
-    "comparisons.py speed": "75000.xlsx",
-    "comparisons.py gradients 3": "5 laps, 3 µGal of unstated noise, a tare of 10",
+    "gravimetry/comparisons.py speed": "75000.xlsx",
+    "gravimetry/comparisons.py gradients 3": "5 laps, 3 µGal of unstated noise, a tare of 10",
     "coverage.py {field} --days 1": "| 2 % gaps, 0.3 % outliers | per-axis |",
     "density.py {field} --days 1 --draws 1 --drags 200": "| readouts that miss it | 1 of 1 |",
-    "drops.py speed {project}": "average: ",
-    "drops.py statistics 3": "3.7 nm of noise, his threshold: 3 drops",
-    "drops.py bias 3": "every phase turned",
-    "drops.py sets 1": "phases random, 1 sets of 100",
+    "gravimetry/drops.py speed {project}": "average: ",
+    "gravimetry/drops.py statistics 3": "3.7 nm of noise, his threshold: 3 drops",
+    "gravimetry/drops.py bias 3": "every phase turned",
+    "gravimetry/drops.py sets 1": "phases random, 1 sets of 100",
+    "events.py {field} --draws 1 --flights 1": "| Orbit alone |",
     "instrument_faults.py --days 1 --draws 1 --cases late": "| late, as advised |",
     "kernel.py --degree 20 --points 500": "bit-identical: True",
     "memory.py {folder} --days 1 --seconds 600 --degree 4 --until ingest": "| readouts |",
@@ -49,8 +50,9 @@ def run_benchmark(script, *arguments, cwd):
 
 @pytest.mark.quick
 def test_no_benchmark_is_left_out():
+    folder = REPOSITORY / "benchmarks"
     listed = {line.split()[0] for line in RUNS} | {"report_figure.py", "long_period.py"}
-    assert listed == {path.name for path in REPOSITORY.glob("benchmarks/*.py")}
+    assert listed == {str(path.relative_to(folder)) for path in [*folder.glob("*.py"), *folder.glob("gravimetry/*.py")]}
 
 
 @pytest.mark.parametrize("line", RUNS)

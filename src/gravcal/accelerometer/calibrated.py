@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.instrument.events import UNUSABLE, Kind, events_in, rows_of
+from gravcal.accelerometer.events.flags import flagged
 from gravcal.accelerometer.instrument.lag import Lags
 from gravcal.accelerometer.period_fitting.applying import apply_between_nodes
 from gravcal.accelerometer.period_fitting.calibration import JUST_BEFORE, Calibration, Factor
@@ -11,7 +11,8 @@ from gravcal.arrays import Floats, Ints, Times
 from gravcal.earth.interpolation import nanoseconds
 from gravcal.earth.timescales import J2000, duration, seconds_since
 from gravcal.errors import GravcalError
-from gravcal.orbit.manoeuvres import during, manoeuvres_in
+from gravcal.orbit.events import Kind, during, events_in, rows_of
+from gravcal.orbit.manoeuvres import manoeuvres_in
 from gravcal.sampling.averaging import temperature_before
 from gravcal.sampling.margins import LAG_MARGIN_S, READOUT_MARGIN_S
 from gravcal.sampling.series import SATELLITE_FRAME, series, status_variable, vector_variable
@@ -42,11 +43,8 @@ def _support(time: Times, trend: xr.Dataset) -> np.ndarray:
     )
     for window in np.flatnonzero(trend.get(name, [])):
         flag[slice(*np.searchsorted(time, [trend[edge].values[window] for edge in ("start", "end")]))] = value
-    flag[during(time, (own for own in manoeuvres_in(trend) if not own.measured))] = Support.MISSED_MANOEUVRE
-    is_calibrated = np.isfinite(trend["scale"].values)
-    for event in events_in(trend, *UNUSABLE, Kind.DEAD_AXIS):
-        if event.kind != Kind.DEAD_AXIS or event.size[is_calibrated].any():
-            flag[rows_of(time, event)] = Support.FROZEN if event.kind == Kind.DEAD_AXIS else Support[event.kind.name]
+    for event, value in flagged(trend):
+        flag[rows_of(time, event)] = value
     return flag
 
 

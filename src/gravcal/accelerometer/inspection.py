@@ -1,12 +1,22 @@
 """Inspection: what the readouts show of the instrument before any fit."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.instrument.all_steps import less_steps, steps_of_day
-from gravcal.accelerometer.instrument.events import (
+from gravcal.accelerometer.events.edges import Edges
+from gravcal.accelerometer.events.limits import CLEAR
+from gravcal.accelerometer.instrument.lag import lag_of_day
+from gravcal.accelerometer.instrument.relaxation import SHORTEST_PAUSE_S, relaxation_of
+from gravcal.accelerometer.instrument.spans import Sound, bursts, gaps, stuck
+from gravcal.arrays import Bools, Floats, Times
+from gravcal.earth.ephemeris import body_position
+from gravcal.earth.timescales import DAY, duration
+from gravcal.forces.surface.solar import sunlit_fraction
+from gravcal.orbit.dynamics import NOMINAL_PERIOD_S, orbital_period_s
+from gravcal.orbit.events import (
+    STEPS,
     UNUSABLE,
     Event,
     Kind,
@@ -14,22 +24,15 @@ from gravcal.accelerometer.instrument.events import (
     event_variables,
     inside,
     merged,
+    of_kind,
     starting_in,
 )
-from gravcal.accelerometer.instrument.lag import lag_of_day
-from gravcal.accelerometer.instrument.relaxation import SHORTEST_PAUSE_S, relaxation_of
-from gravcal.accelerometer.instrument.spans import Sound, bursts, gaps, stuck
-from gravcal.arrays import Floats, Times
-from gravcal.earth.ephemeris import body_position
-from gravcal.earth.timescales import DAY, duration
-from gravcal.forces.surface.solar import sunlit_fraction
-from gravcal.orbit.dynamics import NOMINAL_PERIOD_S, orbital_period_s
 from gravcal.sampling.margins import READOUT_MARGIN_S, RELAXATION_S
 from gravcal.sampling.series import SATELLITE_FRAME, Grid, vectors
 from gravcal.store import axis_labels, between
 
 _POLE = np.array([0.0, 0.0, 1.0])
-_MARGIN = duration(READOUT_MARGIN_S)
+_MARGIN, _SHADOW_SLACK = duration(READOUT_MARGIN_S), duration(180.0)
 
 
 class _Inspector:
@@ -50,6 +53,19 @@ class _Inspector:
         position = self._on_grid(self._ingested, "position", time)
         return np.tile(sunlit_fraction(position, body_position("sun", time), _POLE), (3, 1))
 
+    def _twilight(self, start: np.datetime64, end: np.datetime64) -> Callable[[Times, Times], Bools]:
+        """Whether a span is within minutes of the shadow's edge, which leaves room for a lag; or has no orbit."""
+        epochs = Grid.of(self._ingested).epochs(start, end)
+        position, epochs = self._on_grid(self._ingested, "position", epochs)[::3], epochs[::3]
+        changes = np.cumsum(np.diff(sunlit_fraction(position, body_position("sun", epochs), _POLE), prepend=0) != 0)
+        changes += np.cumsum(np.isnan(position[:, 0]))
+
+        def is_twilight(first: Times, last: Times) -> Bools:
+            rows = np.searchsorted(epochs, np.array([first - _SHADOW_SLACK, last + _SHADOW_SLACK]))
+            return np.asarray(np.ptp(changes.take(rows, mode="clip"), axis=0) > 0)
+
+        return is_twilight
+
     def _period_s(self, midnight: np.datetime64) -> float:
         orbit = between(self._ingested, midnight, midnight + DAY)
         position, velocity = vectors(orbit, "position"), vectors(orbit, "velocity")
@@ -68,9 +84,10 @@ class _Inspector:
         pauses = list(gaps(sound, start, end))
         events = cut_to([*spans, *pauses], midnight, midnight + DAY)
         if len(sound.time) > 1:
-            events += steps_of_day(sound, pauses, spans, midnight, self._period_s(midnight))
+            edges = Edges(sound, pauses, self._period_s(midnight), self._twilight(start, end))
+            events += starting_in(edges.found(spans), midnight, midnight + DAY)
             time = Grid.of(self._ingested).epochs(midnight, midnight + DAY)
-            events += lag_of_day(sound, time, self._template(time), midnight)
+            events += lag_of_day(edges.rest, time, self._template(time), midnight)
         # Where a pause ends, the instrument may have been switched on.
         long = (pause for pause in pauses if pause.end - pause.start >= duration(SHORTEST_PAUSE_S))
         self._days[midnight] = events + [Event(Kind.RELAXATION, pause.end, pause.end) for pause in long]
@@ -83,9 +100,10 @@ class _Inspector:
         pauses = merged(event for event in events if event.kind == Kind.GAP and event.start > start)
         end = min((first for first, stop in pauses if stop - first >= duration(SHORTEST_PAUSE_S)), default=end)
         sound = sound.without(inside(sound.time, [e for e in events if e.kind in UNUSABLE]) | (sound.time >= end))
-        steps = [event for event in events if event.kind == Kind.STEP]
+        for step in (step for step in of_kind(events, *STEPS) if step.score > CLEAR or step.seconds):
+            sound.values[:, np.searchsorted(sound.time, step.start) :] -= step.size[:, None]
         if len(sound.time) > 1:
-            yield from relaxation_of(less_steps(sound, steps), self._period_s(midnight))
+            yield from relaxation_of(sound, self._period_s(midnight))
 
     def day(self, midnight: np.datetime64) -> list[Event]:
         events = self._own(midnight)

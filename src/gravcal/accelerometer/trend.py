@@ -2,11 +2,15 @@
 
 import json
 from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.instrument.events import Event, Kind, event_variables, events_in
+from gravcal.accelerometer.events.last_check import to_leave_out, unexplained
+from gravcal.accelerometer.events.period import events_of_period
 from gravcal.accelerometer.instrument.known import instrument_of
 from gravcal.accelerometer.instrument.lag import lag_of_period
 from gravcal.accelerometer.instrument.restarts import find_restarts
@@ -18,13 +22,15 @@ from gravcal.accelerometer.period_fitting.selection import select_windows
 from gravcal.accelerometer.period_fitting.solution import Solution
 from gravcal.accelerometer.period_fitting.warnings import trend_warnings
 from gravcal.accelerometer.settings import Priors, TrendSettings
+from gravcal.accelerometer.window_fitting.window_fit import WindowStatus
 from gravcal.arrays import Bools, Floats, Times
 from gravcal.earth.timescales import duration
 from gravcal.errors import GravcalError
 from gravcal.estimation.least_squares import SingularError
+from gravcal.orbit.events import MANOEUVRES, Event, Kind, event_variables, events_in, failure, of_kind
 from gravcal.orbit.fitting.regressors import MEAN, TEMPERATURE
 from gravcal.orbit.gridding import LONGEST_SPACING_S, short_stretch_fault
-from gravcal.orbit.manoeuvres import manoeuvre_variables, manoeuvres_in
+from gravcal.orbit.manoeuvres import manoeuvre_variables
 from gravcal.orbit.quality.stored import ORBIT_ERRORS, errors_in
 from gravcal.orbit.quality.verdict import verdict
 from gravcal.sampling.series import ACCELERATION, SATELLITE_FRAME
@@ -118,13 +124,14 @@ def _favouring_restarts(windows: xr.Dataset, restarts: Times) -> Floats:
     return band
 
 
-def _instrument_variables(windows: xr.Dataset, selected: Bools) -> dict[str, xr.Variable]:
-    """What `calibrated` and the report need of the inspection. A relaxation is flagged until a window follows it."""
-    events, start, end = events_in(windows), *(windows[name].values[selected] for name in ("start", "end"))
+def _instrument_variables(windows: xr.Dataset, selected: Bools, failed: Sequence[Event]) -> dict[str, xr.Variable]:
+    """What `calibrated` and the report need of the events. A relaxation is flagged until a window follows it."""
+    events = [*events_of_period(windows), *failed]
+    start, end = (windows[name].values[selected] for name in ("start", "end"))
     for relaxation in events_in(windows, Kind.RELAXATION):
         if (seen := min([relaxation.end, *start[end > relaxation.start][:1]])) > relaxation.start:
             events.append(Event(Kind.SETTLING, relaxation.start, seen, np.ones(3)))
-    variables = event_variables(events)
+    variables = event_variables(events) | manoeuvre_variables(of_kind(events, *MANOEUVRES))
     if lag := lag_of_period(events_in(windows, Kind.LAG)):
         variables["readout_lag"] = variable((), lag.seconds, "how late the readouts' time stamps still are", "s")
         variables["readout_lag_sigma"] = variable((), lag.sigma_s, "standard deviation of `readout_lag`", "s")
@@ -132,6 +139,8 @@ def _instrument_variables(windows: xr.Dataset, selected: Bools) -> dict[str, xr.
 
 
 def _cure(windows: xr.Dataset) -> str:
+    if events_in(windows, Kind.FAILED_FIT):
+        return "The orbit shows forces that nothing explains. Check the inputs' units and frames, or list `manoeuvres`."
     if windows.attrs.get("orbit_step_s", 0) > LONGEST_SPACING_S:
         return f"Give an orbit with a position at least every {LONGEST_SPACING_S:g} s."
     if "longest_stretch" in windows and (fault := short_stretch_fault(float(windows["longest_stretch"].max()))):
@@ -167,16 +176,10 @@ def _orbit_only_variables(variables: dict[str, xr.Variable]) -> dict[str, xr.Var
     return kept
 
 
-def trend(
-    windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors: Priors | None = None, mission: str = ""
+def _fitted(
+    windows: xr.Dataset, settings: TrendSettings, priors: Priors, mission: str, failed: Sequence[Event], smooths: bool
 ) -> xr.Dataset:
-    """`windows` holds the windows of the whole period. `mission`, such as GRACE-A, brings its instrument's priors.
-
-    Those of the per-axis method, and those stored in format 1, have no equations for the smoother. Their estimates
-    are combined directly, and `bias: auto` is then a line.
-    """
-    settings = settings.with_keys({})
-    smooths, breaks = "equations" in windows, np.unique(np.array(settings.breaks, "datetime64[ns]"))
+    breaks = np.unique(np.array(settings.breaks, "datetime64[ns]"))
     restarts = find_restarts(windows, breaks) if smooths and settings.bias == "auto" else breaks[:0]
     breaks = np.union1d(breaks, restarts)
     start, end = windows["start"].values, windows["end"].values
@@ -207,7 +210,7 @@ def trend(
     result: Solution | Combination
     if smooths:
         instrument = instrument_of(mission) if windows.attrs["calibrates"] == "accelerometer" else None
-        solution, alone = fit_period(windows, selected, terms, settings, priors or {}, restarts, instrument)
+        solution, alone = fit_period(windows, selected, terms, settings, priors, restarts, instrument)
         variables = {}
         if alone is not solution:
             variables, own_means = _orbit_only_variables(summary(alone)), period_means(alone)
@@ -216,7 +219,7 @@ def trend(
             variables["reference_disagreement"] = disagreement(period_means(solution), own_means)
         result, variables = solution, solution_variables(solution) | variables
     else:
-        result = _combined_directly(chosen, observations, terms, settings, priors or {})
+        result = _combined_directly(chosen, observations, terms, settings, priors)
         jumps = _suspected_jumps(chosen, observations, result)
         variables = jump_variables(jumps, applied=False) | widening_variables(result.widening)
     variables = {
@@ -225,8 +228,7 @@ def trend(
         **_window_variables(windows, selected, result.calibration, reference_k),
         "bias_wander": variable("axis", result.wander, "rms of the changes that the bias model misses", ACCELERATION),
         "sigma_reliable": windows["sigma_reliable"].variable,
-        **_instrument_variables(windows, selected),
-        **manoeuvre_variables(manoeuvres_in(windows)),
+        **_instrument_variables(windows, selected, failed),
         **{name: windows[name].variable.load() for name in ORBIT_ERRORS if name in windows},
         **variables,
     }
@@ -247,3 +249,42 @@ def trend(
         dataset.attrs["orbit"] = verdict(errors)
     of_effects = solution.warnings(dataset) if smooths else []
     return dataset.assign_attrs(warnings=json.dumps(trend_warnings(dataset, windows, settings, of_effects)))
+
+
+def _without(windows: xr.Dataset, spans: Sequence[Event]) -> xr.Dataset:
+    out = np.zeros(windows.sizes["window"], bool)
+    for span in spans:
+        out |= (windows["start"].values < span.end) & (windows["end"].values > span.start)
+    status, band = windows["status"].values, windows["confidence_band"].values
+    return windows.assign(
+        status=windows["status"].copy(data=np.where(out & (status == 0), WindowStatus.NOT_SOLVABLE, status)),
+        confidence_band=windows["confidence_band"].copy(data=np.where(out, np.nan, band)),
+    )
+
+
+def trend(
+    windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors: Priors | None = None, mission: str = ""
+) -> xr.Dataset:
+    """`windows` holds the windows of the whole period. `mission`, such as GRACE-A, brings its instrument's priors.
+
+    Those of the per-axis method, and those stored in format 1, have no equations for the smoother. Their estimates
+    are combined directly, and `bias: auto` is then a line.
+
+    A fit is tried again without the windows that it does not explain. If that is most of them, or if it fails, it is
+    tried without the oddest day, then without two, four and so on. What is left out is flagged.
+    """
+    fitted = partial(_fitted, settings=settings.with_keys({}), priors=priors or {}, mission=mission)
+    if "equations" not in windows:
+        return fitted(windows, failed=(), smooths=False)
+    failed: list[Event] = []
+    rest, attempts = windows, 0
+    while not failed or np.any(rest["status"].values == 0):
+        off = np.zeros(windows.sizes["window"], bool)
+        with suppress(SingularError, np.linalg.LinAlgError):
+            found = fitted(rest, failed=failed, smooths=True)
+            if not (off := unexplained(found, rest)).any():
+                return found
+            off &= 2 * off.sum() < found["selected"].values.sum()
+        failed += to_leave_out(rest, off, 2 ** max(attempts - 1, 0))
+        rest, attempts = _without(windows, failed), attempts + 1
+    return fitted(windows, failed=[failure(windows["start"].values.min(), windows["end"].values.max())], smooths=False)

@@ -9,7 +9,6 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.inspection import inspection
-from gravcal.accelerometer.instrument.events import Kind, by_window, events_in, starting_in
 from gravcal.accelerometer.settings import CalibrationSettings, KnownManoeuvre, Priors
 from gravcal.accelerometer.window_fitting.calibrator import Calibrator, Day, Window, is_modelled
 from gravcal.accelerometer.window_fitting.stored_evidence import with_evidence
@@ -18,7 +17,7 @@ from gravcal.arrays import Floats
 from gravcal.earth.timescales import DAY
 from gravcal.estimation.residual_tests import jarque_bera, ljung_box
 from gravcal.forces.surface.model_errors import MODELLED_FORCES, NEEDED_FORCES
-from gravcal.orbit import manoeuvres as listed
+from gravcal.orbit.events import CUT_OUT, STEPS, Event, Kind, by_window, during, events_in, of_kind, starting_in
 from gravcal.orbit.fitting.fine_force import knots_a_part
 from gravcal.orbit.fitting.regressors import MEAN, SCALE, TEMPERATURE
 from gravcal.orbit.fitting.roughness import epoch_noise_m
@@ -220,7 +219,7 @@ def _window_dataset(records: list[dict[str, Any]], settings: CalibrationSettings
 
 def _screening(day: Day, grid: Grid) -> xr.Dataset:
     arc = day.arc
-    missed = listed.during(arc.time, (own for own in day.manoeuvres if not own.measured))
+    missed = during(arc.time, of_kind(day.events, *CUT_OUT))
     status = np.select(
         [missed & arc.observed, ~arc.observed, arc.dropped, ~arc.has_attitude, ~arc.has_readout, ~arc.usable],
         [EpochStatus.MANOEUVRE, *list(EpochStatus)[1:-1]],
@@ -262,18 +261,17 @@ def windows(
         events = events_in(inspection(readouts, ingested, surface) if inspected is None else inspected)
     reference = surface if is_reference else None
     calibrator = Calibrator(ingested, standard, readouts, settings, reference, events, manoeuvres, orbit_error_m)
-    records, days, own = [], [], []
-    made: list[listed.Manoeuvre] = []
+    records, days = [], []
+    own: list[Event] = [event for event in starting_in(events, start, end) if event.kind not in (*STEPS, Kind.PULSE)]
     for midnight in start + np.arange((end - start) // DAY) * DAY:
         day = calibrator.day(midnight)
         days.append(_screening(day, Grid.of(ingested)))
-        of_day = (event for event in starting_in(events, midnight, midnight + DAY) if event.kind != Kind.POSSIBLE_STEP)
-        own += [*(event for event in of_day if not day.hides(event)), *day.glitches]
-        made += day.manoeuvres
+        own += day.events
         records += [_record(window, priors or {}, settings.orbit_offsets) for window in calibrator.windows_of(midnight)]
-    found = _window_dataset(records, settings).assign_attrs(orbit_step_s=Grid.of(ingested).step_s)
+    found = _window_dataset(records, settings)
+    found.attrs |= {"orbit_step_s": Grid.of(ingested).step_s, "attitude": ingested.attrs.get("attitude", "measured")}
     starts = np.maximum.accumulate(found["start"].values)
-    found["events"], found["manoeuvres"] = by_window(own, starts), listed.by_window(made, starts)
+    found = found.assign(by_window(own, starts))
     if settings.method == "joint":
         evidence, steps = ([record[name] for record in records] for name in ("evidence", "step"))
         found = with_evidence(

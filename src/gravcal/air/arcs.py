@@ -4,7 +4,7 @@ An arc is a day long, and one is centred on each noon and each midnight. Each ha
 """
 
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import xarray as xr
@@ -14,11 +14,11 @@ from gravcal.air.departure import Departure, OrbitNoise, fit_departure
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import DAY, duration, seconds_since
 from gravcal.estimation.least_squares import SingularError
+from gravcal.orbit.events import CUT_OUT, Event, Kind, events_in
 from gravcal.orbit.fitting.arc import FEWEST_EPOCHS, Arc, cut_out, day_arc
 from gravcal.orbit.fitting.joint_equations import Edits
 from gravcal.orbit.fitting.noise_model import NoiseModel
 from gravcal.orbit.fitting.roughness import epoch_noise_m
-from gravcal.orbit.manoeuvres import manoeuvres_in
 from gravcal.orbit.quality.orbit_error import measure
 from gravcal.orbit.quality.stored import errors_in
 from gravcal.orbit.settings import OrbitOffsets
@@ -79,6 +79,10 @@ class Arcs:
     msis: xr.DataArray
     _fitted: dict[np.datetime64, tuple[Times, Floats] | None] = field(default_factory=dict, init=False)
 
+    @cached_property
+    def cut_out(self) -> list[Event]:
+        return events_in(self.windows, *CUT_OUT, Kind.FAILED_FIT)
+
     def _noise_of(self, midnight: np.datetime64, arc: Arc) -> OrbitNoise | None:
         """That of a day, which each window within it has."""
         start, end = (self.windows[name].values for name in ("start", "end"))
@@ -109,7 +113,7 @@ class Arcs:
             return None
         arc = day_arc(self.ingested, self.standard, self.surface, centre - _HALF, self.surface, 0.0)
         span = msis["time"].values[0], msis["time"].values[-1] + duration(arc.step_s)
-        arc = cut_out(arc.between(*span), manoeuvres_in(self.windows))
+        arc = cut_out(arc.between(*span), self.cut_out)
         used = arc.time[arc.usable]
         # With data on one side of its midnight alone, it is only a part of that day's arc.
         if len(used) < FEWEST_EPOCHS or (centre == centre.astype("datetime64[D]") and not used[0] < centre <= used[-1]):

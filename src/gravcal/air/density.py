@@ -70,7 +70,8 @@ def _solved(track: Track, drag: Drag, msis: Floats) -> dict[str, Any]:
         [DensityFlag.NO_ORBIT_OR_ATTITUDE, drag.flag, DensityFlag.WEAK_DRAG, DensityFlag.IMPLAUSIBLE],
     )
     ratio = np.where(flag == 0, measured / size, np.nan)
-    sigma = np.sqrt((drag.calibration_sigma**2 + drag.radiation_sigma**2) / size**2 + (drag.shape_error * ratio) ** 2)
+    variance = drag.calibration_sigma**2 + drag.radiation_sigma**2 + drag.noise**2
+    sigma = np.sqrt(variance / size**2 + (drag.shape_error * ratio) ** 2)
 
     # What is left out lies mostly on the night side, so it is filled in rather than skipped, from what is kept.
     kept_ratio, too_few = over_drag(measured, ratio), track.revolution_share(flag == 0) < _LEAST_KEPT
@@ -95,13 +96,20 @@ def _solved(track: Track, drag: Drag, msis: Floats) -> dict[str, Any]:
     long_gap = np.zeros(len(flag), bool)
     for first, stop in runs(flag != 0).tolist():
         long_gap[first:stop] = (stop - first) * track.step_s > _SHORT_GAP_S
-    filled = track.revolution_mean(msis * (flag != 0)) * kept_ratio
-    mean = np.where(mean_flag == 0, track.revolution_mean(msis * np.nan_to_num(ratio)) + filled, np.nan)
+    epochs = np.arange(len(flag))
+    bridged = np.interp(epochs, epochs[flag == 0], ratio[flag == 0]) if np.any(flag == 0) else np.zeros(len(flag))
+    mean = track.revolution_mean(msis * bridged * ~long_gap) + track.revolution_mean(msis * long_gap) * kept_ratio
+    mean_flag[(mean_flag == 0) & ~(mean > 0)] = DensityFlag.IMPLAUSIBLE
+    mean[mean_flag != 0] = np.nan
     of_kept = np.hypot(over_drag(drag.calibration_sigma, ratio), over_drag(drag.radiation_sigma, ratio))
+    count = np.maximum(track.revolution_share(flag == 0) * track.period_s / track.step_s, 1)
+    of_kept = np.hypot(of_kept, over_drag(drag.noise + 0 * size, ratio) / np.sqrt(count))
     of_filled = SHAPE_ERROR * kept_ratio * track.revolution_mean(msis * long_gap)
+    # The mean has kept them, as it would otherwise err upwards.
+    flag, ratio = np.where(ratio <= 0, DensityFlag.WEAK_DRAG, flag), np.where(ratio > 0, ratio, np.nan)
     return {
         "density": msis * ratio,
-        "density_sigma": msis * sigma,
+        "density_sigma": msis * sigma + 0 * ratio,
         "density_calibration_sigma": msis * drag.calibration_sigma / size + 0 * ratio,
         "density_ratio": ratio,
         "density_resolution": drag.resolution_s + 0 * ratio,

@@ -53,12 +53,12 @@ def density_warnings(time: Times, found: Mapping[str, np.ndarray], from_orbit: b
             "Density is left out where a revolution's mean is over 20 times above or below MSIS. Check the mass (kg), "
             f"the areas (m²) and {doubt}, and look for steady thrust."
         )
+    why = "A force acts there that is not the air's." + from_orbit * (
+        " A smooth orbit may spread that over hours, around a manoeuvre or a step inside an orbit file."
+    )
     for first, stop in runs(flag == DensityFlag.MANOEUVRE).tolist():
         if (time[stop - 1] - time[first]) / SECOND > _SPREAD_S:
-            yield (
-                f"Density is left out from {iso_minute(time[first])} to {iso_minute(time[stop - 1])}. It stands out "
-                "around a manoeuvre or a step inside an orbit file, and a smooth orbit may spread thrust over hours."
-            )
+            yield (f"Density is left out from {iso_minute(time[first])} to {iso_minute(time[stop - 1])}. {why}")
     ratio = found["density_ratio"]
     if np.isfinite(ratio).any() and not _USUAL_RATIO[0] < (usual := np.nanmedian(ratio)) < _USUAL_RATIO[1]:
         rounded = float(f"{usual:.1g}")

@@ -9,8 +9,8 @@ from gravcal.air.arcs import Arcs
 from gravcal.air.flags import LEAST_MEASURED, LEAST_TRACKED, PLAUSIBLE_RATIO, DensityFlag, is_plausible
 from gravcal.air.track import Track
 from gravcal.arrays import Bools, Floats, runs
+from gravcal.orbit.events import during
 from gravcal.orbit.joins import Join
-from gravcal.orbit.manoeuvres import during, manoeuvres_in
 
 # Drag is too weak where a revolution's mean has a larger share as its sigma.
 _MOST_ERROR = 1 / 3
@@ -41,7 +41,7 @@ def solved_from_orbit(arcs: Arcs, midnight: np.datetime64, track: Track, msis: F
     ratio, used = blend.ratio, track.revolution_share(np.nan_to_num(blend.is_used))
     mean_msis, mean = track.revolution_mean(msis), track.revolution_mean(msis * ratio)
     mean_ratio, mean_sigma = mean / mean_msis, blend.mean_sigma * mean_msis
-    disturbed = during(track.time, manoeuvres_in(arcs.windows))
+    disturbed = during(track.time, arcs.cut_out)
     if np.any(blend.kinematic < 0.5):
         steps = arcs.standard["join"].reindex(time=track.time, fill_value=0).values == Join.STEP_INSIDE_A_FILE
         disturbed |= _spread(disturbed | (steps & (len(runs(steps)) <= _MOST_STEPS)), mean_ratio, track)

@@ -10,8 +10,9 @@ from gravcal.air.flags import DensityFlag
 from gravcal.air.track import Track
 from gravcal.arrays import Bools, Floats, Ints
 from gravcal.earth.timescales import SECOND, duration, seconds_since
+from gravcal.orbit.events import CUT_OUT, during, events_in
 from gravcal.orbit.fitting.regressors import MEAN
-from gravcal.orbit.manoeuvres import during, manoeuvres_in
+from gravcal.orbit.fitting.roughness import robust_rms
 from gravcal.sampling.margins import DENSITY_WINDOWS_MARGIN_S
 from gravcal.sampling.pulses import in_pulse
 from gravcal.sampling.statuses import Support
@@ -32,6 +33,8 @@ class Drag:
     resolution_s: float
     shape_error: float = 0.0
     """The share of a single epoch's density that is in doubt because it comes from the model."""
+    noise: float = 0.0
+    """The readouts' own, in an epoch's mean."""
 
 
 def from_readouts(track: Track, calibrated: xr.Dataset) -> Drag:
@@ -63,9 +66,11 @@ def from_readouts(track: Track, calibrated: xr.Dataset) -> Drag:
         int(DensityFlag.NOT_MEASURED),
     )
     radiation = {name: force[:, 0] for name, force in track.radiation.items()}
-    return Drag(
-        along_x - sum(radiation.values()), track.drag[:, 0], sigma, track.radiation_sigma(radiation), flag, 2 * reach_s
-    )
+    drag = along_x - sum(radiation.values())
+    # Of every other epoch, as neighbours share a readout. Fourth differences leave little of the air's own changes.
+    rough = np.diff(drag[::2], 4) / np.sqrt(70)
+    noise = robust_rms(rough) if np.isfinite(rough).any() else 0.0
+    return Drag(drag, track.drag[:, 0], sigma, track.radiation_sigma(radiation), flag, 2 * reach_s, noise=noise)
 
 
 def from_windows(track: Track, windows: xr.Dataset) -> Drag:
@@ -91,7 +96,7 @@ def from_windows(track: Track, windows: xr.Dataset) -> Drag:
     modelled = np.sum(flight * track.revolution_mean(track.drag), axis=1)
     radiation = {name: np.sum(flight * force, axis=1) for name, force in track.radiation.items()}
     flag = np.where(begun > ended, DensityFlag.NOMINAL, DensityFlag.NOT_MEASURED)
-    flag[during(track.time, manoeuvres_in(windows))] = DensityFlag.MANOEUVRE
+    flag[during(track.time, events_in(windows, *CUT_OUT))] = DensityFlag.MANOEUVRE
     lengths_s = (accepted["end"].values - accepted["start"].values) / SECOND
     return Drag(
         np.where(flag == 0, modelled + np.sum(flight * added, axis=1), np.nan),

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.instrument.events import Kind, events_in
 from gravcal.accelerometer.period_fitting.calibration import Calibration
 from gravcal.arrays import Times
 from gravcal.earth.timescales import DAY, SECOND
 from gravcal.exporting.accelerations import usable
 from gravcal.exporting.heading import Statement, comments
+from gravcal.orbit.events import Kind, events_in
 from gravcal.store import AXES
 
 # Over less than two revolutions a slope would follow the orbit's own waves, and run away beyond its data.

@@ -1,85 +1,50 @@
-"""The list of manoeuvres, which the windows hand on to the trend and to density."""
+"""The manoeuvres among the events: as one list, as the trend's variables, and in words."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from enum import IntEnum
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
-from gravcal.arrays import Bools, Floats, Times
-from gravcal.earth.timescales import duration
-from gravcal.sampling.carried import carried_by, carried_rows, to_microseconds
+from gravcal.earth.timescales import SECOND
+from gravcal.orbit.events import MANOEUVRES, Event, Kind, Source, events_in, in_order
 from gravcal.sampling.series import status_variable
 from gravcal.store import flag_variable, variable
 
-# The edges of a small burn are not known better, and thrusters tail off.
-_MARGIN = duration(60.0)
 _MOST_NAMED = 5
 
 
-class Source(IntEnum):
-    """Where it was first seen."""
-
-    CONFIG = 0
-    ORBIT_FILE = 1
-    READOUTS = 2
-    ORBIT = 3
-
-
-@dataclass(frozen=True)
-class Manoeuvre:
-    start: np.datetime64
-    end: np.datetime64
-    source: Source
-    measured: bool = False
-    """Whether the readouts hold the change that the orbit shows."""
-    change_m_s: Floats = field(default_factory=lambda: np.full(3, np.nan))
-    """Of the velocity: along track, across it and radially."""
-    sigma_m_s: Floats = field(default_factory=lambda: np.full(3, np.nan))
-
-    @property
-    def with_margins(self) -> tuple[np.datetime64, np.datetime64]:
-        return self.start - _MARGIN, self.end + _MARGIN
-
-    def reaches(self, start: np.datetime64, end: np.datetime64) -> bool:
-        return bool(self.with_margins[0] <= end and start <= self.with_margins[1])
+def _as_one(first: Event, second: Event) -> Event:
+    """Two days see a burn near midnight alike, or each a part of a long one."""
+    longer, other = sorted((first, second), key=lambda own: -own.length_s)
+    whole = replace(longer, start=first.start, end=max(first.end, second.end))
+    beyond_s = (max(longer.with_margins[0] - other.start, other.end - longer.with_margins[1])) / SECOND
+    share = min(beyond_s / max(other.length_s, 1), 1) * (beyond_s > 0)
+    kinds = {first.kind, second.kind}
+    return replace(
+        whole,
+        kind=first.kind if len(kinds) == 1 else Kind.MISSED_MANOEUVRE,
+        source=min(first.source, second.source),
+        seconds_sigma=max(first.seconds_sigma, second.seconds_sigma),
+        change_m_s=longer.change_m_s + share * np.nan_to_num(other.change_m_s),
+        sigma_m_s=np.hypot(longer.sigma_m_s, share * np.nan_to_num(other.sigma_m_s)),
+    )
 
 
-def during(time: Times, manoeuvres: Iterable[Manoeuvre]) -> Bools:
-    """With their margins."""
-    found = np.zeros(len(time), bool)
-    for manoeuvre in manoeuvres:
-        found[slice(*np.searchsorted(time, np.array(manoeuvre.with_margins)))] = True
+def united(manoeuvres: Iterable[Event]) -> list[Event]:
+    """In the order of time, with those that touch as one."""
+    found: list[Event] = []
+    for own in in_order(manoeuvres):
+        found.append(_as_one(found.pop(), own) if found and found[-1].reaches(*own.with_margins) else own)
     return found
 
 
-def united(manoeuvres: Iterable[Manoeuvre]) -> list[Manoeuvre]:
-    """In the order of time, with those that touch as one. It has the velocity change of the longest."""
-    found: list[Manoeuvre] = []
-    for own in sorted(manoeuvres, key=lambda own: own.start):
-        if found and (last := found[-1]).reaches(*own.with_margins):
-            longest = max(last, own, key=lambda each: each.end - each.start)
-            source, measured = min(last.source, own.source), last.measured and own.measured
-            own = replace(longest, start=last.start, end=max(last.end, own.end), source=source, measured=measured)
-            found.pop()
-        found.append(own)
-    return found
+def manoeuvres_in(dataset: xr.Dataset) -> list[Event]:
+    """Of windows or of a trend."""
+    return united(events_in(dataset, *MANOEUVRES))
 
 
-def by_window(manoeuvres: Sequence[Manoeuvre], starts: Times) -> xr.Variable:
-    def row(own: Manoeuvre) -> list[object]:
-        return [str(own.start), str(own.end), int(own.source), own.measured, *own.change_m_s, *own.sigma_m_s]
-
-    return carried_by(starts, ((own.start, row(own)) for own in manoeuvres), "manoeuvres")
-
-
-def _of_row(start: str, end: str, source: int, measured: bool, *numbers: float) -> Manoeuvre:
-    times = np.array([start, end], "datetime64[ns]")
-    return Manoeuvre(times[0], times[1], Source(source), bool(measured), np.array(numbers[:3]), np.array(numbers[3:]))
-
-
-def manoeuvre_variables(manoeuvres: Sequence[Manoeuvre]) -> dict[str, xr.Variable]:
+def manoeuvre_variables(manoeuvres: Sequence[Event]) -> dict[str, xr.Variable]:
     def column(name: str, dtype: str = "float64") -> np.ndarray:
         return np.array([getattr(own, name) for own in manoeuvres], dtype)
 
@@ -97,19 +62,7 @@ def manoeuvre_variables(manoeuvres: Sequence[Manoeuvre]) -> dict[str, xr.Variabl
     }
 
 
-def manoeuvres_in(dataset: xr.Dataset) -> list[Manoeuvre]:
-    """Of windows or of a trend. Results of the formats 1 and 2 have none."""
-    if "manoeuvres" in dataset:
-        return united(_of_row(*row) for row in carried_rows(dataset["manoeuvres"]))
-    if "manoeuvre_start" not in dataset:
-        return []
-    names = ("start", "end", "source", "measured", "change", "sigma")
-    start, end, *rest = (dataset[f"manoeuvre_{name}"].values.T for name in names)
-    start, end = to_microseconds(start), to_microseconds(end)
-    return [Manoeuvre(a, b, Source(c), bool(d), *sizes) for a, b, c, d, *sizes in zip(start, end, *rest, strict=True)]
-
-
-def _in_words(own: Manoeuvre) -> str:
+def _in_words(own: Event) -> str:
     size, sigma = 1e3 * own.change_m_s, 1e3 * own.sigma_m_s
     when = str(own.start.astype("datetime64[s]"))
     if np.isnan(size).any():
@@ -119,7 +72,7 @@ def _in_words(own: Manoeuvre) -> str:
     return f"{when} ({', '.join(f'{size[k]:+.1f} ± {max(sigma[k], 0.1):.1f} mm/s {ways[k]}' for k in notable)})"
 
 
-def manoeuvre_warnings(manoeuvres: Sequence[Manoeuvre], has_readouts: bool) -> list[str]:
+def manoeuvre_warnings(manoeuvres: Sequence[Event], has_readouts: bool) -> list[str]:
     consequences = {
         True: "The readouts measured that, which helps the scale. Those minutes give no density.",
         False: "The readouts missed that. " * has_readouts + "Those minutes are flagged, and left out of every fit.",

@@ -25,3 +25,8 @@ class Support(IntEnum):
     CONTRADICTED = 8
     """By the orbit."""
     MISSED_MANOEUVRE = 9
+    OFFSET = 10
+    """The readouts leave their course, and the orbit does not."""
+    UNDECIDED = 11
+    """They leave it too little for the orbit to tell thrust from a fault."""
+    FAILED_FIT = 12

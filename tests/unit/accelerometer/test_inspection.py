@@ -7,10 +7,10 @@ import pytest
 from support.flights import START, at, clean_inputs
 
 from gravcal.accelerometer.inspection import inspection
-from gravcal.accelerometer.instrument.events import UNUSABLE, Event, Kind, events_in, inside
 from gravcal.accelerometer.instrument.lag import Lag, Lags, lag_warning
 from gravcal.accelerometer.surface import surface
 from gravcal.earth.timescales import DAY, SECOND
+from gravcal.orbit.events import UNUSABLE, Event, Kind, events_in, inside
 from gravcal.store import load_result, write_result
 
 SECONDS = np.arange(86400)
@@ -107,10 +107,11 @@ def test_a_step_inside_a_short_gap_is_sized():
 
 
 @pytest.mark.parametrize("length_s", [20, 60, 900])
-def test_a_burn_stays_in_the_readouts(length_s):
+def test_a_burn_is_two_edges_and_no_fault(length_s):
     values = sound()
     values[0, 43000 : 43000 + length_s] += 5e-4
-    assert events_in(inspected(values), Kind.STEP, *UNUSABLE) == []
+    found = [(event.kind, event.start) for event in events_in(inspected(values), *FAULTS)]
+    assert found == [(Kind.STEP, at(43000)), (Kind.STEP, at(43000 + length_s))]
 
 
 def test_a_relaxation_is_measured_and_a_start_that_it_misses_is_flagged():

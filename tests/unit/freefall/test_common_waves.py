@@ -1,4 +1,4 @@
-"""The mean of many of Jeudy's noisy drops. `benchmarks/drops.py sets` is the large version."""
+"""The mean of many of Jeudy's noisy drops. `benchmarks/gravimetry/drops.py sets` is the large version."""
 
 import numpy as np
 import pytest

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from gravcal.accelerometer.instrument.events import Event, Kind, event_variables
 from gravcal.earth.timescales import DAY, SECOND
+from gravcal.orbit.events import Event, Kind, event_variables
 from gravcal.report.pages.blocks import Chart, Section
 from gravcal.report.pages.drawing import house_style
 from gravcal.report.pages.rendering import rendered

@@ -1,6 +1,6 @@
-"""The changes of the bias that the readouts alone have sized, in their units: sure steps, and relaxations.
+"""The changes of the bias that the readouts alone have sized, in their units: steps and relaxations.
 
-The fits see the readouts without them. A window's likeliest step is not among them, as the references judge that one.
+The fits see the readouts without them. Each window has one step that is not among them, which the references size.
 """
 
 from collections.abc import Sequence
@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from gravcal.accelerometer.instrument.events import Event, Kind
+from gravcal.accelerometer.events.allowing import taken_out
 from gravcal.accelerometer.instrument.relaxation import remaining
 from gravcal.arrays import Floats, Times
+from gravcal.orbit.events import STEPS, Event, Kind
 
-STEP_SIZE_ERROR = 0.01
 # The errors of a relaxation's size add up from one span to the next, and real ones are not quite exponential.
 _RELAXATION_CAUTION = 3.0
 
@@ -25,7 +25,7 @@ class Changes:
 
     @cached_property
     def steps(self) -> list[Event]:
-        return [event for event in self.events if event.kind == Kind.STEP]
+        return [taken_out(event) for event in self.events if event.kind in STEPS]
 
     @cached_property
     def relaxations(self) -> list[Event]:
@@ -37,7 +37,7 @@ class Changes:
 
     @cached_property
     def step_variances(self) -> Floats:
-        return np.reshape([step.sigma**2 + (STEP_SIZE_ERROR * step.size) ** 2 for step in self.steps], (-1, 3))
+        return np.reshape([step.sigma**2 for step in self.steps], (-1, 3))
 
     @cached_property
     def _sums(self) -> Floats:

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage, stats
 
-from gravcal.accelerometer.instrument.events import Event, Kind
 from gravcal.accelerometer.instrument.spans import Sound
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import DAY, SECOND, seconds_since, to_utc
+from gravcal.orbit.events import Event, Kind
 
 # Beyond TT less GPS time.
 _LAGS_S = np.arange(-60.0, 61.0)

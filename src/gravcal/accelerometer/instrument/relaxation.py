@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gravcal.accelerometer.instrument.events import Event, Kind
 from gravcal.accelerometer.instrument.spans import Sound
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import duration, seconds_since
+from gravcal.orbit.events import Event, Kind
 from gravcal.sampling.margins import RELAXATION_S
 
 SHORTEST_PAUSE_S = 1800.0

@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.instrument.changes import Changes
-from gravcal.accelerometer.instrument.events import Kind, events_in, merged
 from gravcal.accelerometer.instrument.relaxation import SHORTEST_PAUSE_S
 from gravcal.arrays import Times
 from gravcal.earth.timescales import duration
+from gravcal.orbit.events import STEPS, Kind, events_in, merged
 
 # A new bias moves the readouts by so many times their usual change over as long, and by at least so many m/s².
 _UNUSUAL, _LEAST_CHANGE = 6.0, 5e-9
@@ -17,7 +17,7 @@ def find_restarts(windows: xr.Dataset, breaks: Times) -> Times:
     """The middle of each pause after which the bias relaxes or is another, unless the user has put a break there."""
     accepted = windows["status"].values == 0
     start, end, centre = (windows[name].values[accepted] for name in ("start", "end", "window"))
-    changes = Changes(events_in(windows, Kind.STEP, Kind.RELAXATION))
+    changes = Changes(events_in(windows, *STEPS, Kind.RELAXATION))
     level = np.nan_to_num(windows["mean_readout"].values[:, accepted].T - changes.at(centre))
     restarts = []
     for first, stop in merged(events_in(windows, Kind.GAP, Kind.SETTLING)):

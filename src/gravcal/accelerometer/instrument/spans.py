@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from gravcal.accelerometer.instrument.events import Event, Kind
 from gravcal.arrays import Bools, Floats, Times, runs
 from gravcal.earth.timescales import SECOND, duration
+from gravcal.orbit.events import Event, Kind
 from gravcal.sampling.averaging import good_readouts
 
 SHORTEST_GAP_S = 30.0

@@ -6,6 +6,7 @@ import xarray as xr
 from gravcal.accelerometer.instrument.known import Instrument
 from gravcal.accelerometer.period_fitting.calibration import Terms
 from gravcal.accelerometer.period_fitting.effects.listed import EFFECTS
+from gravcal.accelerometer.period_fitting.hooks.storage import Stored
 from gravcal.accelerometer.period_fitting.search import search
 from gravcal.accelerometer.period_fitting.solution import Solution
 from gravcal.accelerometer.period_fitting.system import System
@@ -49,8 +50,8 @@ def disagreement(means: Floats, own_means: Floats) -> xr.Variable:
     One has all the other's data, so their difference has the difference of their variances.
     """
     (value, variance), (own_value, own_variance) = means, own_means
-    # Each has estimated its own roughness, so they differ a little even where the model adds nothing.
-    spread = np.sqrt(np.maximum(own_variance - variance, np.maximum(own_variance / 4, 1e-40)))
+    # Each has estimated its own roughness, so they differ even where the model adds nothing, and either may be surer.
+    spread = np.sqrt(np.maximum(np.abs(own_variance - variance), np.maximum(own_variance / 4, 1e-40)))
     sigmas = np.where(own_variance > 0, (own_value - value) / spread, 0 * value)
     return variable(("compared", "axis"), sigmas, "orbit alone less combined, in sigmas: the mean, then the scale", "1")
 
@@ -77,6 +78,6 @@ def solution_variables(solution: Solution) -> dict[str, xr.Variable]:
     }
     if system.with_model:
         variables["window_model_weight"] = variable("window", weight[1], "weight of the window's modelled forces", "1")
-    for effect in system.effects:
+    for effect in system.each(Stored):
         variables |= effect.variables(solution)
     return variables

@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from gravcal.accelerometer.events.limits import UNSETTLED
 from gravcal.accelerometer.period_fitting.estimate import Estimate
+from gravcal.accelerometer.period_fitting.hooks.search import Searched
 from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.wild_windows import screen
 from gravcal.arrays import Floats
+from gravcal.estimation.least_squares import SingularError
 
 _MOST_PASSES = 30
 # Faults are looked for once the bias is no longer rough enough to swallow them all.
@@ -21,7 +24,7 @@ _PRIOR_DOF = 0.3
 def _next_amplitudes(estimate: Estimate, last: dict[str, tuple[Floats, Floats]]) -> tuple[dict[str, Floats], float]:
     """REML by the secant method on the logarithms of the variances; and its largest move over its uncertainty."""
     amplitude, moves = dict(estimate.system.amplitude), [0.0]
-    for effect in estimate.system.effects:
+    for effect in estimate.system.each(Searched):
         for name, (observed, expected) in effect.squares(estimate).items():
             declared, variance = effect.AMPLITUDES[name], amplitude[name] ** 2
             expected = np.maximum(expected, 0) + 2 * _PRIOR_DOF * variance / (variance + declared.usual**2)
@@ -42,19 +45,23 @@ def search(system: System) -> Estimate:
     estimate = Estimate.of(system)
     for passes in range(_MOST_PASSES):
         amplitude, move = _next_amplitudes(estimate, last)
-        effects, moves = zip(*(effect.improved(estimate) for effect in system.effects), strict=True)
-        system, other_faults = replace(system, effects=effects, amplitude=amplitude), False
+        system, other_faults = replace(system, amplitude=amplitude), False
+        for effect in system.each(Searched):
+            effect, own_move = effect.improved(estimate)
+            system, move = system.with_effect(effect), max(move, own_move)
         if passes >= _UNSCREENED_PASSES:
             system, other_faults = screen(estimate, system)
-        if passes > _UNSCREENED_PASSES and max(move, *moves) < _SETTLED and not other_faults:
+        if passes > _UNSCREENED_PASSES and move < _SETTLED and not other_faults:
             break
         spent = estimate.smoothed.filtered
         # Its memory is free for the next.
         del estimate
         if passes == _UNSCREENED_PASSES - 1:
-            for effect in system.effects:
+            for effect in system.each(Searched):
                 system = system.with_effect(effect.tried(system))
         estimate = Estimate.of(system, spent)
-    for effect in estimate.system.effects:
+    if not move < UNSETTLED:
+        raise SingularError("the search does not converge")
+    for effect in estimate.system.each(Searched):
         estimate = effect.concluded(estimate)
     return estimate

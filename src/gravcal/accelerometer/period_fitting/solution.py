@@ -10,6 +10,7 @@ import xarray as xr
 from gravcal.accelerometer.period_fitting.calibration import JUST_BEFORE, Calibration, Course, Factor, Terms
 from gravcal.accelerometer.period_fitting.effect import EACH_AXIS
 from gravcal.accelerometer.period_fitting.estimate import Estimate
+from gravcal.accelerometer.period_fitting.hooks.storage import Stored
 from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.timeline import NANO
 from gravcal.arrays import Floats, Ints, Times
@@ -45,20 +46,20 @@ class Solution:
 
     def _bias_rows(self, piece: slice, time: Times) -> Floats:
         rows = self.system.zeros(piece, time.shape[1], 3)
-        for effect in self.system.effects:
+        for effect in self.system.each(Stored):
             effect.add_bias(self.estimate, piece, time, rows)
         return rows
 
     def _coefficient_rows(self, piece: slice) -> Floats:
         rows = self.system.zeros(piece, len(Factor), 3)
-        for effect in self.system.effects:
+        for effect in self.system.each(Stored):
             effect.add_coefficients(self.system, piece, rows)
         return rows
 
     def _node_times(self, piece: slice) -> Times:
         """(link, point): the start of each part, and what the effects ask for. Where they ask for none, the start."""
         start, end = self.system.timeline.start[piece, None], self.system.timeline.end[piece, None]
-        asked = (effect.node_times(self.system, piece) for effect in self.system.effects)
+        asked = (effect.node_times(self.system, piece) for effect in self.system.each(Stored))
         time = np.hstack([start + (end - start) // PARTS * np.arange(PARTS), *(a for a in asked if a is not None)])
         return np.where(np.isnat(time), start, time)
 
@@ -129,7 +130,7 @@ class Solution:
         # The effects add to the covariance in place: a long period has no room for a copy.
         covariance = np.moveaxis(self.nodes.covariance, 0, -1)
         course = Course(time, departure, covariance, np.zeros((3, 3)), np.zeros((3, len(time))), np.zeros(3), 0.0)
-        for effect in self.system.effects:
+        for effect in self.system.each(Stored):
             course = effect.completed(self, course)
         return Calibration(self.terms, plain.coefficients, plain.covariance, course)
 
@@ -137,7 +138,7 @@ class Solution:
     def wander(self) -> Floats:
         """The rms on each axis of the bias's changes that the calibration does not follow."""
         timeline = self.system.timeline
-        square = sum((effect.unfollowed_variance(self) for effect in self.system.effects), np.zeros(3)) / NANO**2
+        square = sum((effect.unfollowed_variance(self) for effect in self.system.each(Stored)), np.zeros(3)) / NANO**2
         if self.system.settings.bias != "auto":
             time = self.nodes.time
             inside = timeline.observed[np.searchsorted(timeline.end, time[:-1]).clip(max=len(timeline) - 1)]
@@ -147,4 +148,4 @@ class Solution:
         return np.sqrt(square)
 
     def warnings(self, trend: xr.Dataset) -> list[str]:
-        return [text for effect in self.system.effects for text in effect.warnings(self.system, trend)]
+        return [text for effect in self.system.each(Stored) for text in effect.warnings(self.system, trend)]

@@ -15,7 +15,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from gravcal.accelerometer.instrument.known import Instrument
-from gravcal.accelerometer.period_fitting.effect import Effect
+from gravcal.accelerometer.period_fitting.hooks.model import Modelled
 from gravcal.accelerometer.period_fitting.timeline import Timeline
 from gravcal.accelerometer.period_fitting.unknowns import ONE, Unknowns
 from gravcal.accelerometer.settings import Priors, TrendSettings
@@ -25,7 +25,7 @@ from gravcal.estimation.chain import Filtered, Links, run_filter
 
 _LEAST_KEPT = 1e-3
 T = TypeVar("T")
-SomeEffect = TypeVar("SomeEffect", bound=Effect)
+SomeEffect = TypeVar("SomeEffect", bound=Modelled)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,23 +40,26 @@ class System:
     """(links, 2): of the orbit's equations and of the second reference's. A wild window's is below 1."""
     instrument: Instrument | None = None
     with_model: bool = False
-    effects: Sequence[Effect] = ()
+    effects: Sequence[Modelled] = ()
     amplitude: Mapping[str, Floats] = field(default_factory=dict)
     _remembered: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
-    def begun(self, kinds: Sequence[type[Effect]], with_model: bool) -> Self:
+    def begun(self, kinds: Sequence[type[Modelled]], with_model: bool) -> Self:
         """Ready for a search. The effects that it has already go on from their guesses."""
         system, known = replace(self, with_model=with_model), {type(effect): effect for effect in self.effects}
-        tried = (known[kind].resumed(system) if kind in known else kind.first(system) for kind in kinds)
+        tried = (known.get(kind) or kind.first(system) for kind in kinds)
         effects = [effect for effect in tried if effect]
         first = {name: np.full(own.count, own.first) for each in effects for name, own in each.AMPLITUDES.items()}
         return replace(system, effects=effects, amplitude=first | dict(self.amplitude))
 
     def __getitem__(self, kind: type[SomeEffect]) -> SomeEffect:
         """For one effect to ask another."""
-        return next(effect for effect in self.effects if isinstance(effect, kind))
+        return self.each(kind)[0]
 
-    def with_effect(self, effect: Effect) -> Self:
+    def each(self, kind: type[SomeEffect]) -> list[SomeEffect]:
+        return [effect for effect in self.effects if isinstance(effect, kind)]
+
+    def with_effect(self, effect: Modelled) -> Self:
         """In the place of the one of its kind."""
         return replace(self, effects=[effect if type(own) is type(effect) else own for own in self.effects])
 
@@ -101,7 +104,7 @@ class System:
             effect.add_factors(self, piece, rows)
         return rows
 
-    def own_factors(self, piece: slice, but: Effect | None = None) -> Floats:
+    def own_factors(self, piece: slice, but: Modelled | None = None) -> Floats:
         """(link, regressor, 3): what δS multiplies."""
         own = np.zeros((piece.stop - piece.start, len(self.timeline.factor_units), 3))
         for effect in self.effects:

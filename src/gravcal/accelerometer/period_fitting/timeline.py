@@ -11,14 +11,15 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
+from gravcal.accelerometer.events.limits import CLEAR, LONGEST_PULSE_S
+from gravcal.accelerometer.events.period import events_of_period
 from gravcal.accelerometer.instrument.changes import Changes
-from gravcal.accelerometer.instrument.events import Kind, events_in
-from gravcal.accelerometer.instrument.steps import CLEAR
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.arrays import Bools, Floats, Ints, Times
 from gravcal.earth.timescales import DAY, duration, seconds_since
 from gravcal.estimation.chain import pieces
 from gravcal.estimation.spool import Spool
+from gravcal.orbit.events import STEPS, Kind, events_in, of_kind
 
 NANO = 1e9
 LEVELS, TURNING = columns.column(columns.LEVEL, np.arange(3)), slice(columns.SHIFT.start)
@@ -141,8 +142,8 @@ class Timeline:
             near = ((taken, duration(0.5)), (self.breaks, _SAME_TIME))
             return not any(np.ptp(np.searchsorted(times, [time - slack, time + slack])) for times, slack in near)
 
-        events = events_in(self.windows, Kind.STEP, Kind.RELAXATION)
-        return Changes([event for event in events if event.kind != Kind.STEP or is_free(event.start)])
+        events = events_in(self.windows, *STEPS, Kind.RELAXATION)
+        return Changes([event for event in events if event.kind not in STEPS or is_free(event.start)])
 
     @cached_property
     def change_variance(self) -> Floats:
@@ -168,7 +169,16 @@ class Timeline:
 
     @cached_property
     def clear_steps(self) -> Bools:
-        return self.of_steps("step_score") > CLEAR
+        """Windows of earlier formats hold their likeliest step, however faint. Later ones hold only judged steps."""
+        return self.of_steps("step_score") > (0 if "orbit_error" in self.windows else CLEAR)
+
+    @cached_property
+    def thrusting(self) -> Bools:
+        """The links with a long thrust, or what may be one. Their windows knew only its edges."""
+        found = np.zeros(len(self), bool)
+        for event in of_kind(events_of_period(self.windows), Kind.MANOEUVRE, Kind.UNDECIDED):
+            found |= (self.start < event.end) & (self.end > event.start) & (event.length_s > LONGEST_PULSE_S)
+        return found
 
     @cached_property
     def offsets_as_biases(self) -> Floats:

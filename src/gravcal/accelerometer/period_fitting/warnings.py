@@ -1,20 +1,23 @@
 """What a user should know about a trend, in plain words."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.instrument.events import Kind, events_in, merged
+from gravcal.accelerometer.events.flags import flagged
 from gravcal.accelerometer.instrument.lag import Lags, lag_warning
 from gravcal.accelerometer.period_fitting.calibration import Term
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.window_fitting.columns import REFERENCE_AXES
 from gravcal.earth.timescales import duration, iso_minute
+from gravcal.orbit.events import STEPS, Kind, events_in, merged
 from gravcal.orbit.manoeuvres import manoeuvre_warnings, manoeuvres_in
 from gravcal.orbit.quality.stored import errors_in
 from gravcal.orbit.quality.verdict import stated_error_warnings
+from gravcal.sampling.statuses import Support
 from gravcal.store import AXES
 
 _NOTABLE_WIDENING = 1.05
@@ -25,6 +28,17 @@ _PLAUSIBLE_SCALE = (0.2, 5.0)
 _MOST_LISTED, _MOST_JUMPS = 10, 3
 # A share of the calibrated sigma. The smoother always leaves some wander.
 _NOTABLE_WANDER = 0.6
+_LOOK = "Look at the inputs there, and list any thrust under `manoeuvres`."
+_FLAGGED = {
+    Support.FAILED_FIT: ("The fit fails, or does not explain the orbit,", _LOOK),
+    Support.CONTRADICTED: ("The orbit shows a force that the readouts lack", _LOOK),
+    Support.FROZEN: ("The readouts are frozen", ""),
+    Support.CLIPPED: ("The readouts are clipped", ""),
+    Support.BURST: ("The readouts show bursts of noise", ""),
+    Support.SETTLING: ("The readouts have not settled after a restart", ""),
+    Support.OFFSET: ("The readouts are offset, by a force that the orbit denies,", ""),
+    Support.UNDECIDED: ("The readouts are offset, by too little for the orbit to tell thrust from a fault,", ""),
+}
 
 
 def _jump_warning(jump: xr.Dataset) -> str:
@@ -58,7 +72,12 @@ def _listed(names: list[str]) -> str:
     return ", ".join(names[:_MOST_LISTED]) + f" and {more} more, which trend.nc marks" * bool(more)
 
 
-def _weight_warnings(trend: xr.Dataset) -> Iterator[str]:
+def _attitude_doubt(windows: xr.Dataset) -> str:
+    is_nominal = windows.attrs.get("attitude", "").startswith("nominal")
+    return "The satellite may have left its nominal attitude: if so, give `attitude` as files. " * is_nominal
+
+
+def _weight_warnings(trend: xr.Dataset, windows: xr.Dataset) -> Iterator[str]:
     start = trend["start"].values
     if days := list(map(str, np.unique(start[trend["bad_day"].values == 1].astype("datetime64[D]")))):
         yield f"The orbit is over twice as noisy as usual on {_listed(days)}. Such days are weighted down."
@@ -69,7 +88,7 @@ def _weight_warnings(trend: xr.Dataset) -> Iterator[str]:
     if listed := list(map(iso_minute, start[contradicted])):
         yield (
             f"The orbit contradicts the readouts in the windows from {_listed(listed)}. They are flagged, and stay "
-            "out of density and exports. Look at the readouts there."
+            f"out of density and exports. {_attitude_doubt(windows)}Look at the readouts there."
         )
     if listed := list(map(iso_minute, start[(trend["wild"].values == 1) & ~contradicted & np.asarray(by_model)])):
         yield (
@@ -78,22 +97,24 @@ def _weight_warnings(trend: xr.Dataset) -> Iterator[str]:
         )
 
 
-def _instrument_warnings(trend: xr.Dataset) -> Iterator[str]:
-    words = {
-        Kind.FROZEN: "are frozen",
-        Kind.CLIPPED: "are clipped",
-        Kind.BURST: "show bursts of noise",
-        Kind.SETTLING: "have not settled after a restart",
-    }
-    dead = [event for event in events_in(trend, Kind.DEAD_AXIS) if event.size[np.isfinite(trend["scale"].values)].any()]
-    for kind, text in words.items():
-        if spans := merged(events_in(trend, kind) + dead * (kind == Kind.FROZEN)):
-            minutes = sum((end - start) / duration(60.0) for start, end in spans)
+def _flag_warnings(trend: xr.Dataset, windows: xr.Dataset) -> Iterator[str]:
+    has_readouts, spans = windows.attrs.get("calibrates") != "model", defaultdict(list)
+    for event, flag in flagged(trend):
+        if event.kind not in STEPS:
+            spans[flag].append(event)
+    for flag, (finding, cure) in _FLAGGED.items():
+        if own := merged(spans[flag]):
+            if flag == Support.CONTRADICTED and not has_readouts:
+                finding = "The orbit shows a force that the air cannot give"
+            minutes = sum((end - start) / duration(60.0) for start, end in own)
             yield (
-                f"The readouts {text} for {minutes:,.{0 if minutes >= 10 else 1}f} minutes, from "
-                f"{_listed([iso_minute(start) for start, _ in spans])}. They are flagged, and stay out of the fit, "
-                "density and exports."
-            )
+                f"{finding} for {minutes:,.{0 if minutes >= 10 else 1}f} minutes, from "
+                f"{_listed([iso_minute(start) for start, _ in own])}. Those minutes are flagged, and stay out of "
+                f"density and exports. {cure and _attitude_doubt(windows) + cure}"
+            ).strip()
+
+
+def _instrument_warnings(trend: xr.Dataset) -> Iterator[str]:
     if restarts := list(map(iso_minute, trend["restarts"].values)) if "restarts" in trend else []:
         yield f"The instrument was off around {_listed(restarts)}. Its bias and scale are fitted anew after that."
     if relaxing := [iso_minute(event.start) for event in events_in(trend, Kind.RELAXATION)]:
@@ -189,7 +210,7 @@ def trend_warnings(
 ) -> list[str]:
     warnings = json.loads(windows.attrs["warnings"])
     warnings += manoeuvre_warnings(manoeuvres_in(trend), windows.attrs.get("calibrates") == "accelerometer")
-    warnings += _instrument_warnings(trend)
+    warnings += [*_flag_warnings(trend, windows), *_instrument_warnings(trend)]
     warnings += _orbit_warnings(trend, windows)
     # Chance alone gives a factor above this once in a hundred times. Smaller ones are applied and stored all the same.
     notable = max(1 + 2.33 / np.sqrt(2 * int(trend["selected"].sum())), _NOTABLE_WIDENING)
@@ -224,7 +245,7 @@ def trend_warnings(
             )
     if smoothed:
         warnings += [*_without_model_warnings(trend, windows, settings), *of_effects]
-        warnings += _weight_warnings(trend)
-    elif trend.attrs["method"] == "joint":
+        warnings += _weight_warnings(trend, windows)
+    elif trend.attrs["method"] == "joint" and "equations" not in windows:
         warnings.append("These windows are of format 1, so the sigmas lack the orbit's offsets. Fit them anew.")
     return warnings + _jump_warnings(trend) + _segment_warnings(trend, settings)

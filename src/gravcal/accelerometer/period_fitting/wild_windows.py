@@ -7,6 +7,7 @@ from scipy.ndimage import maximum, maximum_filter1d
 
 from gravcal.accelerometer.period_fitting.effect import NEAR
 from gravcal.accelerometer.period_fitting.estimate import Estimate
+from gravcal.accelerometer.period_fitting.hooks.search import Searched
 from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.timeline import Timeline
 from gravcal.accelerometer.window_fitting import columns
@@ -93,20 +94,20 @@ def screen(estimate: Estimate, system: System) -> tuple[System, bool]:
 
     Only the fault that stands out most in its neighbourhood is added. Lesser ones show once that is gone.
     """
-    claims = [claim for effect in system.effects if (claim := effect.claim(estimate))]
+    claims = [claim for effect in system.each(Searched) if (claim := effect.claim(estimate))]
     wild, taming = _wildness(estimate)
     wild[system.spoiled] = 0
     new_wild = wild * (system.weight == 1)
     stands_out = maximum_filter1d(np.max([new_wild.max(axis=1), *(each.sigmas for each in claims)], 0), 2 * NEAR + 1)
-    revised = np.any([np.zeros(len(wild), bool), *(claim.revised for claim in claims)], axis=0)
-    settled = ~maximum_filter1d(revised, 2 * NEAR + 1)
 
-    is_wild = (settled & (new_wild.max(axis=1) == stands_out))[:, None] & (new_wild > _WILD)
+    is_wild = (new_wild.max(axis=1) == stands_out)[:, None] & (new_wild > _WILD)
     is_wild |= (system.weight < 1) & (wild > _TAME)
-    screened = replace(system, weight=np.where(is_wild, taming, 1.0))
+    # A fault of the readouts offends both references. The fit must not bend to one of them while it spurns the other.
+    stays = np.where(is_wild.any(axis=1, keepdims=True), system.weight, 1.0)
+    screened = replace(system, weight=np.where(is_wild, taming, stays))
     for claim in claims:
-        screened = screened.with_effect(claim.granted(settled & (claim.sigmas == stands_out)))
+        screened = screened.with_effect(claim.granted(claim.sigmas == stands_out))
     is_same = np.array_equal(screened.weight < 1, system.weight < 1) and np.array_equal(
         screened.spoiled, system.spoiled
     )
-    return screened, bool(revised.any()) or not is_same
+    return screened, not is_same

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gravcal.accelerometer.instrument.steps import Step
+from gravcal.accelerometer.events.allowing import course
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.accelerometer.window_fitting.window_fit import Reference
 from gravcal.arrays import Floats
-from gravcal.earth.timescales import seconds_since
 from gravcal.orbit.dynamics import orbital_period_s
+from gravcal.orbit.events import Event
 from gravcal.orbit.fitting.arc import Arc
 from gravcal.orbit.fitting.regressors import Regressors
 
@@ -18,17 +18,9 @@ _HARMONICS = np.arange(1, 4)
 _FEWEST_CYCLES = 0.6 * columns.PARTS
 
 
-def after(arc: Arc, step: Step) -> Floats:
-    """A unit step, averaged like the readouts. Through a gap it is a straight line, as they are."""
-    if step.gap_s:
-        return np.clip(1 + seconds_since(arc.time, step.time) / step.gap_s, 0, 1)
-    steps = np.clip(seconds_since(arc.time, step.time) / arc.step_s, -1, 1)
-    return 0.5 + steps - steps * np.abs(steps) / 2
-
-
-def regressors_of(arc: Arc, own: Regressors, step: Step | None) -> Floats:
+def regressors_of(arc: Arc, own: Regressors, step: Event | None) -> Floats:
     """(epoch, regressor)."""
-    stepped = after(arc, step) if step else np.zeros(len(arc))
+    stepped = course(arc, step) if step else np.zeros(len(arc))
     sample = columns.Sample(arc, own.mean_readout, own.mean_temperature, stepped)
     declared = columns.regressors_for(bool(arc.delayed_temperature.size))
     regressors = np.column_stack([regressor.values(sample) for regressor in declared])

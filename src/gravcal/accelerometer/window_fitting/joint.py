@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from gravcal.accelerometer.instrument.steps import Step
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.accelerometer.window_fitting.evidence import reference_of, regressors_of, slow_parts
 from gravcal.accelerometer.window_fitting.window_fit import Evidence, WindowFit
 from gravcal.estimation.least_squares import solve
+from gravcal.orbit.events import Event
 from gravcal.orbit.fitting.arc import Arc
 from gravcal.orbit.fitting.fine_force import Reduction, between_knots
 from gravcal.orbit.fitting.joint_equations import Edits, Equations
 from gravcal.orbit.fitting.noise_model import NoiseModel
 
 
-def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Step | None = None, knots: int = 20) -> WindowFit:
+def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Event | None = None, knots: int = 20) -> WindowFit:
     """The arc must have been screened. `step` is the likeliest step of its readouts.
 
     A rough instrument's fine force gets so many `knots` in each part.

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gravcal.accelerometer.instrument.steps import Step
 from gravcal.accelerometer.window_fitting.day_noise import day_equations
 from gravcal.orbit.dynamics import orbital_period_s
+from gravcal.orbit.events import Event
 from gravcal.orbit.fitting.arc import Arc
 from gravcal.orbit.fitting.fine_force import Fading, FineForce, Smooth, cosines, likeliest
 from gravcal.orbit.fitting.joint_equations import Edits, Equations
@@ -69,7 +69,7 @@ def _change_in_a_minute(fine: FineForce) -> float:
 
 
 def fit_instruments_day(
-    arc: Arc, ar_order: int, steps: Sequence[Step], shift_m: float, hidden_m: float = 0.0
+    arc: Arc, ar_order: int, steps: Sequence[Event], shift_m: float, hidden_m: float = 0.0
 ) -> tuple[Arc, NoiseModel]:
     """As `fit_day`. The noise has a fine force if that explains more than the errors of models and orbit can."""
     equations = day_equations(arc, steps, shift_m)

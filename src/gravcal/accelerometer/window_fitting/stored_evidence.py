@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.instrument.steps import Step
+from gravcal.accelerometer.events.allowing import taken_out
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.accelerometer.window_fitting.window_fit import Evidence
 from gravcal.earth.timescales import SECOND
+from gravcal.orbit.events import Event
 from gravcal.sampling.series import ACCELERATION
 from gravcal.store import variable
 
@@ -34,15 +35,16 @@ def _stacked(records: Sequence[Any], name: str, *shape: int) -> np.ndarray:
 def with_evidence(
     windows: xr.Dataset,
     evidence: Sequence[Evidence | None],
-    steps: Sequence[Step | None],
+    steps: Sequence[Event | None],
     with_temperature: bool,
     with_reference: bool,
     knots: int = 20,
 ) -> xr.Dataset:
     names = columns.column_names(with_temperature)
     count, regressors = len(names), (len(names) - len(columns.OFFSETS)) // 3
+    steps = [step and taken_out(step) for step in steps]
     after_s = [
-        (step.time - start) / SECOND if step else np.nan
+        (step.start - start) / SECOND if step else np.nan
         for step, start in zip(steps, windows["start"].values, strict=True)
     ]
     variables = {
@@ -59,8 +61,13 @@ def with_evidence(
             _stacked(evidence, "slow_parts", columns.PARTS + 1, regressors),
             "each regressor as straight lines between the ends of the window's parts, in SI",
         ),
-        "step_after": variable("window", after_s, "time from the start to the readouts' likeliest step", "s"),
-        "step_size": variable(("axis", "window"), _stacked(steps, "size", 3), "size of that step", ACCELERATION),
+        "step_after": variable("window", after_s, "time from the start to the step that is most in doubt", "s"),
+        "step_size": variable(
+            ("axis", "window"),
+            _stacked(steps, "size", 3),
+            "the part of that step that is taken for the bias's",
+            ACCELERATION,
+        ),
         "step_sigma": variable(("axis", "window"), _stacked(steps, "sigma", 3), "its standard deviation", ACCELERATION),
         "step_score": variable("window", _stacked(steps, "score"), "its size over the day's ordinary roughness", "1"),
     }

@@ -13,8 +13,8 @@ from gravcal.earth.timescales import DAY, duration
 from gravcal.forces.surface.model_errors import MODELLED_FORCES
 from gravcal.orbit.attitude import rotation_matrices
 from gravcal.orbit.dynamics import latitude_in
+from gravcal.orbit.events import Event, during
 from gravcal.orbit.fitting.geometry import frame_and_gradient, noise_shaping, offset_misclosure
-from gravcal.orbit.manoeuvres import Manoeuvre, during
 from gravcal.sampling.averaging import average_readouts, temperature_before
 from gravcal.sampling.filters import convolve, savitzky_golay
 from gravcal.sampling.margins import DAY_MARGIN_S, READOUT_MARGIN_S
@@ -109,9 +109,9 @@ def _relative(elements: Floats) -> Floats:
     return elements / np.median(variance[variance > 0]) if np.any(variance > 0) else elements
 
 
-def cut_out(arc: Arc, manoeuvres: Iterable[Manoeuvre]) -> Arc:
+def cut_out(arc: Arc, events: Iterable[Event]) -> Arc:
     """The orbit then starts afresh after each, and neither readouts nor modelled forces count meanwhile."""
-    inside = during(arc.time, manoeuvres)
+    inside = during(arc.time, events)
     if not inside.any():
         return arc
     misclosure, standard = (np.where(inside[:, None], np.nan, own) for own in (arc.misclosure, arc.standard))

@@ -71,9 +71,11 @@ class Equations:
             parts.append(rotation * np.linspace(-1, 1, len(rotation))[:, None, None])
         return np.concatenate([*parts, *(inputs for inputs, _ in self._nuisances)], axis=2)
 
-    def allow_for(self, inputs: Floats, sigma: float) -> None:
-        """Before the first solution, add unknowns of no interest that have this prior."""
+    def allow_for(self, inputs: Floats, sigma: float) -> slice:
+        """Before the first solution, add unknowns that have this prior. They get these places among its parameters."""
+        first = len(self.columns) + 3 * self._drift + sum(own.shape[2] for own, _ in self._nuisances)
         self._nuisances.append((inputs, sigma))
+        return slice(first, first + inputs.shape[2])
 
     def _step_inputs(self, edits: Edits) -> tuple[Floats, Floats]:
         """For each lasting jump, an offset fixed in the orbital frame, in space or on the Earth; and its prior."""

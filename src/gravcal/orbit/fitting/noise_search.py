@@ -99,11 +99,16 @@ def with_force_error_refitted(equations: Equations, noise: NoiseModel) -> NoiseM
     return noise
 
 
+def first_noise(arc: Arc) -> NoiseModel:
+    """A guess from the roughness of the positions."""
+    roughness = np.nanmax([epoch_noise_m(arc), _LEAST_INNOVATION_M])
+    return NoiseModel(np.full((3, 1), _FIRST_AR), np.full(3, 3 * roughness**2), np.array(FIRST_FORCE_DENSITY))
+
+
 def fit_noise(equations: Equations, ar_order: int) -> tuple[Arc, NoiseModel]:
     arc = equations.arc
     edits, search = Edits.none(len(arc)), _Search(ar_order, arc.step_s)
-    roughness = np.nanmax([epoch_noise_m(arc), _LEAST_INNOVATION_M])
-    noise = NoiseModel(np.full((3, 1), _FIRST_AR), np.full(3, 3 * roughness**2), np.array(FIRST_FORCE_DENSITY))
+    noise = first_noise(arc)
     # First only the gross faults go, and every jump that would spoil the residuals which the search starts from.
     for _ in range(_MOST_FIRST_PASSES):
         solution = equations.solve(noise, edits, keep_states=True)

@@ -58,6 +58,11 @@ class OrbitError:
         return float(np.sqrt(max(self.config**2 - self.noise**2, 0))) if self.config else self.by_signs_m
 
     @property
+    def sure_hidden_m(self) -> float:
+        """By the signs that a thrust which has not been found yet cannot fake."""
+        return replace(self, missing_variation=0.0, impossible_forces=0.0, caution=0.0).hidden_m
+
+    @property
     def whole_m(self) -> float:
         return float(np.hypot(self.noise, self.hidden_m))
 

@@ -211,7 +211,7 @@ SATELLITE_STAGES = (
             Read("standard"),
             *_readouts_or_surface(_window_margin_s(READOUT_MARGIN_S)),
             Read("surface", when=_has_model_reference),
-            Read("inspection", when=_calibrates_readouts, margin_s=lambda case: (RELAXATION_S, 86400.0)),
+            Read("inspection", when=_calibrates_readouts, margin_s=lambda case: (RELAXATION_S, 2 * 86400.0)),
         ],
         margin_s=_window_margin_s(MANOEUVRE_MARGIN_S + DAY_MARGIN_S),
         set_by=lambda case: {

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from gravcal.accelerometer.instrument.events import UNUSABLE, Kind, events_in
 from gravcal.arrays import Floats, Ints, Times
 from gravcal.earth.timescales import DAY, J2000, SECOND, duration, seconds_since
+from gravcal.orbit.events import UNUSABLE, Kind, events_in
 from gravcal.report.pages.blocks import Block, Chart, Table
 from gravcal.report.pages.contents import SatelliteResults, Span
 from gravcal.report.pages.drawing import date_axis, new_figure

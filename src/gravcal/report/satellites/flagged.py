@@ -6,22 +6,28 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.instrument.events import SLACK, Event, Kind, cut_to, events_in
+from gravcal.accelerometer.events.flags import flagged
 from gravcal.arrays import Bools, Floats
 from gravcal.earth.timescales import SECOND, seconds_since
-from gravcal.orbit.manoeuvres import manoeuvres_in
+from gravcal.orbit.events import SLACK, Event, Kind, cut_to
 from gravcal.report.pages.contents import Span
 
+CONTRADICTED = "contradicted by the orbit"
 _OF_KIND = {
     Kind.FROZEN: "frozen",
     Kind.DEAD_AXIS: "dead axis",
     Kind.CLIPPED: "clipped",
     Kind.BURST: "burst of noise",
     Kind.SETTLING: "not settled",
+    Kind.UNEXPLAINED: CONTRADICTED,
+    Kind.MISSED_MANOEUVRE: "missed a manoeuvre",
+    Kind.OFFSET: "offset",
+    Kind.STEP: "in a gradual step",
+    Kind.POSSIBLE_STEP: "in a gradual step",
+    Kind.UNDECIDED: "thrust or offset",
+    Kind.FAILED_FIT: "failed fit",
 }
-CONTRADICTED = "contradicted by the orbit"
-_MISSED = "missed a manoeuvre"
-REASONS = (*_OF_KIND.values(), CONTRADICTED, _MISSED)
+REASONS = tuple(dict.fromkeys(_OF_KIND.values()))
 
 
 class Flagged(NamedTuple):
@@ -55,13 +61,11 @@ def faults(events: list[Event], measured: Bools) -> Iterator[Flagged]:
 
 def flagged_spans(trend: xr.Dataset, period: Span) -> list[Flagged]:
     """Those for which `calibrated` gives a flag above 3, in the order of time."""
-    spans = list(faults(cut_to(events_in(trend, *_OF_KIND), *period), np.isfinite(trend["scale"].values)))
+    events = [event for event, _ in flagged(trend)]
     if "contradicted" in trend:
         edges = (trend[edge].values[trend["contradicted"].values == 1] for edge in ("start", "end"))
-        windows = (Event(Kind.GAP, start, end) for start, end in zip(*edges, strict=True))
-        spans += _joined(cut_to(windows, *period), CONTRADICTED)
-    missed = (Event(Kind.GAP, *own.with_margins) for own in manoeuvres_in(trend) if not own.measured)
-    spans += _joined(cut_to(missed, *period), _MISSED)
+        events += [Event(Kind.UNEXPLAINED, start, end) for start, end in zip(*edges, strict=True)]
+    spans = faults(cut_to(events, *period), np.isfinite(trend["scale"].values))
     return sorted(spans, key=lambda span: span.start)
 
 

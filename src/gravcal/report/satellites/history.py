@@ -8,9 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gravcal.accelerometer.instrument.events import Kind, events_in, merged
 from gravcal.accelerometer.period_fitting.calibration import Calibration
 from gravcal.arrays import Bools, Floats, Times
+from gravcal.orbit.events import Kind, events_in, merged
 from gravcal.report.pages.blocks import Block, Cell, Chart, Paragraph, Table
 from gravcal.report.pages.contents import SatelliteResults
 from gravcal.report.pages.drawing import GREY, NANO, add_legend, axis_rows, date_axis, limit_to_bulk, mark_empty

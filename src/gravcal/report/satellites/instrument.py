@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from gravcal.accelerometer.instrument.events import Kind, events_in
 from gravcal.accelerometer.instrument.lag import Lag
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import J2000, SECOND, duration
+from gravcal.orbit.events import Kind, events_in
 from gravcal.report.pages.blocks import Block, Chart, Paragraph, Table
 from gravcal.report.pages.contents import Span
 from gravcal.report.pages.drawing import GREY, NANO, date_axis, new_figure
@@ -20,11 +20,11 @@ from gravcal.store import AXES
 # A narrower bar could not be seen.
 _LEAST_SHARE_DRAWN = 1 / 600
 _MOST_LARGE_MARKERS = 60
-_MARKERS = {"jump": "|", "restart": "D", "relaxation": ">", "pulse": "+"}
+_MARKERS = {"jump": "|", "restart": "D", "relaxation": ">"}
 
 
 def instrument_blocks(name: str, trend: xr.Dataset, period: Span) -> list[Block]:
-    """Jumps and pulses alone get no figure: they flag nothing, and the bias's figure shows the jumps."""
+    """Jumps alone get no figure: they flag nothing, and the bias's figure shows the jumps."""
     if "event_kind" not in trend:
         return [Paragraph("These results are from before gravcal inspected the readouts. A new run does that.")]
     spans, moments, lag = flagged_spans(trend, period), _moments(trend), _lag(trend)
@@ -40,7 +40,6 @@ def _moments(trend: xr.Dataset) -> dict[str, Times]:
         "jump": np.unique(trend["jump_time"].values),
         "restart": trend["restarts"].values if "restarts" in trend else start[:0],
         "relaxation": start[kind == Kind.RELAXATION],
-        "pulse": start[kind == Kind.PULSE],
     }
     return {noun: own for noun, own in times.items() if len(own)}
 
@@ -131,7 +130,7 @@ def _draw_time_line(panel: Axes, bars: list[tuple[str, Floats, str]], moments: d
             ranges = list(zip(left, right - left, strict=True))
             panel.broken_barh(ranges, (row - 0.32, 0.64), color=colour, alpha=alpha, linewidth=0)
     for row, (noun, times) in enumerate(moments.items(), len(bars)):
-        size = (10 if noun in ("jump", "pulse") else 5) * (1 if len(times) <= _MOST_LARGE_MARKERS else 0.7)
+        size = (10 if noun == "jump" else 5) * (1 if len(times) <= _MOST_LARGE_MARKERS else 0.7)
         panel.plot(times, np.full(len(times), row), _MARKERS[noun], color="C0", markersize=size, mew=0.9)
     labels = [label for label, *_ in bars] + list(moments)
     panel.set_yticks(range(len(labels)), labels)
@@ -181,7 +180,6 @@ def _chart(name: str, trend: xr.Dataset, spans: list[Flagged], moments: dict[str
         "A span too short to be seen is drawn wider and paler": bars,
         "A restart stands in the middle of its pause; bias and scale are fitted anew after it": "restart" in moments,
         "A relaxation is a bias that fades after a pause": "relaxation" in moments,
-        "A pulse is two steps that cancel, as at a burn, and stays in the readouts": "pulse" in moments,
         "Rough days are not flagged, but have wider sigmas": _rough_days(trend),
     }
     caption = ". ".join(["The instrument over time", *(note for note, applies in notes.items() if applies)])

@@ -13,8 +13,6 @@ from matplotlib.figure import Figure
 from pydantic import TypeAdapter
 from scipy.special import ndtri
 
-from gravcal.accelerometer.instrument.events import events_in
-from gravcal.accelerometer.instrument.steps import CLEAR
 from gravcal.accelerometer.settings import CalibrationSettings, Manoeuvres
 from gravcal.accelerometer.window_fitting.calibrator import Calibrator, Window
 from gravcal.accelerometer.window_fitting.window_fit import WindowFit
@@ -23,6 +21,7 @@ from gravcal.earth.timescales import DAY, SECOND, duration
 from gravcal.errors import GravcalError
 from gravcal.estimation.autoregressive import autocorrelation, partial_autocorrelation
 from gravcal.orbit.dynamics import orbital_frame
+from gravcal.orbit.events import events_in
 from gravcal.orbit.fitting.regressors import MEAN, SCALE
 from gravcal.report.pages.contents import SatelliteResults
 from gravcal.report.pages.drawing import NANO, new_figure
@@ -120,8 +119,8 @@ def _displacement_m(found: Refit, axis: int) -> Floats:
 
 
 def _cautions(window: Window) -> Iterator[str]:
-    if window.step and window.step.score > CLEAR:
-        yield f"the readouts step at {minute(window.step.time)}, which only the trend allows for"
+    if window.step:
+        yield f"the readouts step at {minute(window.step.start)}, which only the trend allows for"
     if window.fine:
         yield "the x bias is rough, and the curve lacks the orbit's correction of it"
 

@@ -12,8 +12,8 @@ from typing import Self
 
 import numpy as np
 import xarray as xr
+from scipy.ndimage import maximum_filter1d
 
-from gravcal.accelerometer.instrument.changes import STEP_SIZE_ERROR
 from gravcal.accelerometer.period_fitting.calibration import JUST_BEFORE, Course, Factor
 from gravcal.accelerometer.period_fitting.effect import EACH_AXIS, NEAR, Claim, Effect
 from gravcal.accelerometer.period_fitting.effects.scales import Scales
@@ -32,10 +32,8 @@ from gravcal.estimation.chain import pieces
 _NO_JUMP = 3e-4
 # In sigmas. Chance gives a hidden jump about once in three hundred years.
 _HIDDEN, _STILL_HIDDEN = 5.0, 3.0
-# χ² with 3 degrees of freedom, between a step in the readouts and the jump that the references show.
-_CONTRADICTED = 30.0
 _CHI_SQUARE_RANGE = 9.0
-# A jump is listed on the axes where it is at least this many sigmas, or else on the clearest.
+# A jump is listed on the axes where it is at least this many sigmas, and a hidden one at least on the clearest.
 _LISTED = 4.0
 
 
@@ -43,24 +41,11 @@ def _implied(system: System) -> tuple[Floats, Floats]:
     """The jump that each link's step in the readouts implies, and its sigma."""
     size, sigma = (NANO * system.timeline.of_steps(f"step_{name}") for name in ("size", "sigma"))
     scale = system[Scales].guess
-    return -scale * size, np.maximum(np.abs(scale) * np.hypot(sigma, STEP_SIZE_ERROR * size), _NO_JUMP)
+    return -scale * size, np.maximum(np.abs(scale) * sigma, _NO_JUMP)
 
 
-def _clear_axes(sigmas: Floats) -> list[int]:
-    return np.flatnonzero(np.abs(sigmas) >= min(_LISTED, np.abs(sigmas).max())).tolist()
-
-
-def _borne_out(system: System, score: Floats, information: Floats) -> Bools:
-    """The clear steps that the references bear out. The clearer the step, the less they need to say."""
-    size, sigma = system.once(_implied)
-    rest = score - np.matvec(information, size)
-    spread = np.eye(3) + sigma[:, :, None] * information * sigma[:, None, :]
-    absorbed = np.vecdot(sigma * rest, np.linalg.solve(spread, (sigma * rest)[..., None])[..., 0])
-    log_odds = np.vecdot(score + rest, size) + absorbed - np.linalg.slogdet(spread)[1]
-    misfit = np.vecdot(rest, np.linalg.solve(information, rest[..., None])[..., 0]) - absorbed
-    needed = np.maximum(12 - system.timeline.of_steps("step_score") / 2, 0)
-    # Far above the limit, the few per cent by which a step's size may be off must not count against it.
-    return system.timeline.clear_steps & (log_odds > needed) & (misfit < np.maximum(_CONTRADICTED, log_odds / 10))
+def _clear_axes(sigmas: Floats, is_sure: bool = False) -> list[int]:
+    return np.flatnonzero(np.abs(sigmas) >= min(_LISTED, np.abs(sigmas).max() if is_sure else np.inf)).tolist()
 
 
 def _readout_changes(system: System) -> Floats:
@@ -78,8 +63,6 @@ class Jumps(Effect):
     """The first index of each field is the link."""
 
     guess: Floats
-    shows: Bools
-    """The bias jumps at the readouts' step."""
     hidden_sigma: Floats
     """The prior of a hidden jump on each axis, or 0."""
     span: Ints
@@ -88,11 +71,7 @@ class Jumps(Effect):
     @classmethod
     def first(cls, system: System) -> Self:
         count = len(system.timeline)
-        return cls(np.zeros((count, 3)), system.timeline.clear_steps, np.zeros((count, 3)), np.zeros((count, 2), int))
-
-    def resumed(self, system: System) -> Self:
-        """The orbit alone may have been too weak to bear out a step."""
-        return replace(self, shows=system.timeline.clear_steps & ~self.spoiled)
+        return cls(np.zeros((count, 3)), np.zeros((count, 3)), np.zeros((count, 2), int))
 
     @property
     def spoiled(self) -> Bools:
@@ -102,7 +81,7 @@ class Jumps(Effect):
         return {"jump": Fresh((3,))}
 
     def _prior(self, system: System) -> tuple[Floats, Floats]:
-        shows, (size, sigma) = self.shows[:, None], system.once(_implied)
+        shows, (size, sigma) = system.timeline.clear_steps[:, None], system.once(_implied)
         return shows * size, np.where(shows, sigma, np.maximum(self.hidden_sigma, _NO_JUMP))
 
     def _rows(self, system: System, piece: slice) -> Floats:
@@ -143,11 +122,14 @@ class Jumps(Effect):
 
     def claim(self, estimate: Estimate) -> Claim:
         score, information = self._evidence(estimate)
-        shows = _borne_out(estimate.system, score, information)
+        shows = estimate.system.timeline.clear_steps
         # An orbit that jumps leaves the readouts as they were, but a bias that jumps must move them.
         strength, change = np.einsum("kii->ki", information), _readout_changes(estimate.system)
         moved = np.sign(score) * change > np.abs(score / strength) / 2
         hidden = np.where(moved & ~shows[:, None], np.abs(score) / np.sqrt(strength), 0).max(axis=1)
+        # A jump beside a wild window more likely lies in it, as that explains both.
+        is_wild = (estimate.system.weight.min(axis=1) < 1) & ~shows
+        hidden = np.where(is_wild, 1.01 * maximum_filter1d(hidden, 3), hidden)
         new = hidden * ~self.spoiled
 
         def granted(has_won: Bools) -> Effect:
@@ -156,9 +138,9 @@ class Jumps(Effect):
                 near = np.arange(max(link - NEAR, 0), min(link + NEAR + 1, len(found)))
                 span[link] = near[hidden[near] ** 2 >= hidden[link] ** 2 - _CHI_SQUARE_RANGE][[0, -1]]
             hides = found | (self.spoiled & (hidden > _STILL_HIDDEN))
-            return replace(self, shows=shows, hidden_sigma=2 * np.abs(change) * hides[:, None], span=span)
+            return replace(self, hidden_sigma=2 * np.abs(change) * hides[:, None], span=span)
 
-        return Claim(new, shows != self.shows, granted)
+        return Claim(new, granted)
 
     def _times(self, system: System) -> Times:
         """A hidden jump is put in the middle of its link."""
@@ -166,7 +148,7 @@ class Jumps(Effect):
         return np.where(self.spoiled, timeline.start + (timeline.end - timeline.start) // 2, timeline.step_time)
 
     def node_times(self, system: System, piece: slice) -> Times:
-        applied = self.shows[piece, None] | system.spoiled[piece, None]
+        applied = system.timeline.clear_steps[piece, None] | system.spoiled[piece, None]
         time = np.where(applied, system.once(self._times)[piece, None], np.datetime64("NaT", "ns"))
         return np.hstack([time - JUST_BEFORE, time])
 
@@ -176,7 +158,7 @@ class Jumps(Effect):
 
     def _listed(self, estimate: Estimate) -> list[Jump]:
         timeline, times, jumps = estimate.system.timeline, estimate.system.once(self._times), []
-        for link in np.flatnonzero(self.shows | self.spoiled).tolist():
+        for link in np.flatnonzero(timeline.clear_steps | self.spoiled).tolist():
             piece = slice(link, link + 1)
             (size,), (sigma,) = estimate.in_piece(piece, self._whole_rows(estimate.system, piece)) / NANO
             # The readouts show a jump clearly even on an axis whose scale is weak.
@@ -186,7 +168,7 @@ class Jumps(Effect):
                 # A window hardly feels its own ends.
                 (first, last), slack = self.span[link], (timeline.end[link] - timeline.start[link]) // columns.PARTS
                 earliest, latest = timeline.start[first] - slack, timeline.end[last] + slack
-            for axis in _clear_axes(own_size / own_sigma * timeline.measured_axes):
+            for axis in _clear_axes(own_size / own_sigma * timeline.measured_axes, self.spoiled[link]):
                 jumps.append(Jump(axis, times[link], earliest, latest, size[axis], sigma[axis]))
         return jumps
 

@@ -1,6 +1,5 @@
 """The effects that the fit of the period has. The solver knows nothing of them but this list."""
 
-from gravcal.accelerometer.period_fitting.effect import Effect
 from gravcal.accelerometer.period_fitting.effects.bias import Bias
 from gravcal.accelerometer.period_fitting.effects.cross_scales import CrossScales
 from gravcal.accelerometer.period_fitting.effects.fine_bias import FineBias
@@ -14,8 +13,9 @@ from gravcal.accelerometer.period_fitting.effects.scatter import ExcessScatter
 from gravcal.accelerometer.period_fitting.effects.seen_changes import SeenChanges
 from gravcal.accelerometer.period_fitting.effects.temperature import Temperature
 from gravcal.accelerometer.period_fitting.effects.unresolved import UnresolvedVariation
+from gravcal.accelerometer.period_fitting.hooks.model import Modelled
 
-EFFECTS: list[type[Effect]] = [
+EFFECTS: list[type[Modelled]] = [
     Bias,
     Jumps,
     SeenChanges,

@@ -100,7 +100,7 @@ class ModelErrors(Effect):
             system.add_scale_change(scaled, piece, modelled, modelled)
             rows[:, k] += scaled[:, :, axis] + sums[:, k] @ factors[:, :, axis]
             rows[:, k, :, ONE] += (sums[:, k] @ own - modelled) @ system[CrossScales].guess[axis]
-        return rows * sums.any(axis=3, keepdims=True)
+        return rows * (sums.any(axis=3) & ~timeline.thrusting[piece, None, None])[..., None]
 
     def _storm_sigma(self, system: System, piece: slice) -> Floats:
         """(link, y or z, 1): what a storm's winds add to each sum."""
@@ -133,7 +133,9 @@ class ModelErrors(Effect):
 
     def variables(self, solution: Solution) -> Mapping[str, xr.Variable]:
         stored = solution.system.timeline.of_windows("reference_forces")
-        forces = stored[:, :, -1].sum(axis=2)[:, np.arange(len(_AXES)), _AXES]
+        forces = (
+            stored[:, :, -1].sum(axis=2)[:, np.arange(len(_AXES)), _AXES] * ~solution.system.timeline.thrusting[:, None]
+        )
         both = np.array([forces, forces + solution.estimate.values(self._variation_misfit_rows) / NANO])
         variation = np.full((2, 3), np.nan)
         variation[:, _AXES] = both.sum(axis=1) / np.maximum(np.count_nonzero(forces, axis=0), 1)

@@ -8,8 +8,9 @@ A restart is also a break, at which the bias starts afresh. With `scale: piecewi
 from collections.abc import Mapping
 from typing import Self
 
-from gravcal.accelerometer.period_fitting.effect import EACH_AXIS, Effect
+from gravcal.accelerometer.period_fitting.effect import EACH_AXIS
 from gravcal.accelerometer.period_fitting.effects.scales import Scales
+from gravcal.accelerometer.period_fitting.hooks.model import Modelled
 from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.unknowns import Block, Shared
 from gravcal.arrays import Floats
@@ -18,7 +19,7 @@ from gravcal.arrays import Floats
 _SCALE_CHANGE = 0.03
 
 
-class Restarts(Effect):
+class Restarts(Modelled):
     @classmethod
     def first(cls, system: System) -> Self | None:
         return cls() if len(system.timeline.restarts) and system.settings.scale == "constant" else None

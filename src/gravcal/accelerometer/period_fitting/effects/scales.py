@@ -109,12 +109,15 @@ class Scales(Effect):
         weights = 1 / np.maximum(np.concatenate(variance), 1e-30)
         scale, sigma = np.average(estimate.values(self.rows), axis=0, weights=weights), weights.max(axis=0) ** -0.5
         expected = self._agrees_with_instrument(system, scale, sigma)
-        scale = np.where(self.is_free, np.where(np.abs(scale) > _SIGNIFICANT * sigma, scale, 1.0), self.guess)
+        is_known = self.is_free & (np.abs(scale) > _SIGNIFICANT * sigma) & system.timeline.measured_axes
+        # The other axes most likely have the same unit.
+        unit = 1000.0 ** np.round(np.mean(np.log10(np.abs(scale[is_known]))) / 3) if is_known.any() else 1.0
+        scale = np.where(is_known, scale, np.where(self.is_free, unit, self.guess))
         if system.with_model:
             # Against the model each step is Newton's for a reciprocal, and runs away once it has passed 0.
             scale = np.where(scale * self.guess < self.guess**2 / 2, self.guess / 2, scale)
         moves = np.abs(scale - self.guess) / np.maximum(sigma, 1e-6 * np.abs(scale))
-        return replace(self, guess=scale, expected=expected), np.inf if any(expected != self.expected) else moves.max()
+        return replace(self, guess=scale, expected=expected), max(moves.max(), any(expected != self.expected))
 
     def bias_rows(self, system: System, piece: slice) -> Floats:
         """(link, axis, u): its part of the stored bias."""

@@ -12,9 +12,9 @@ import numpy as np
 
 from gravcal.accelerometer.instrument.relaxation import remaining
 from gravcal.accelerometer.period_fitting.calibration import JUST_BEFORE, Course, Factor
-from gravcal.accelerometer.period_fitting.effect import Effect
 from gravcal.accelerometer.period_fitting.effects.scales import Scales
 from gravcal.accelerometer.period_fitting.estimate import Estimate
+from gravcal.accelerometer.period_fitting.hooks.storage import Stored
 from gravcal.accelerometer.period_fitting.solution import Solution
 from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.timeline import NANO
@@ -35,7 +35,7 @@ def _all_times(system: System) -> Times:
     return np.unique(np.concatenate(times))
 
 
-class SeenChanges(Effect):
+class SeenChanges(Stored):
     @classmethod
     def first(cls, system: System) -> Self | None:
         return cls() if system.timeline.changes.events else None

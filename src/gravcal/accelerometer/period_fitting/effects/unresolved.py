@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from gravcal.accelerometer.period_fitting.effect import Effect
+from gravcal.accelerometer.period_fitting.hooks.storage import Stored
 from gravcal.accelerometer.period_fitting.solution import Solution
 from gravcal.accelerometer.period_fitting.system import System
 from gravcal.accelerometer.period_fitting.unknowns import Block, Shared
@@ -27,7 +27,7 @@ _LASTING_SHARE = 0.16
 
 
 @dataclass(frozen=True, eq=False)
-class UnresolvedVariation(Effect):
+class UnresolvedVariation(Stored):
     pull: Floats
     """share × σ on each axis. σ² is a mean over the windows, with the weights that they have in the scale."""
 

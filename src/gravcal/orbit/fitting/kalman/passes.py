@@ -35,6 +35,8 @@ class Smoothed(NamedTuple):
     kick_chi_square: Floats
     """Of a sudden change of the velocity."""
     kick_size: Floats
+    kick_score: Floats
+    """(epoch, GCRF axis). Times the force error's density, it is the estimate of that error."""
     noise: Floats
     """ζ; NaN where there is no position."""
     noise_covariance: Floats
@@ -149,6 +151,7 @@ def run_smoother(filtered: Filtered, combination: Floats) -> Smoothed:
         size,
         kick,
         kick_size,
+        score.T,
         np.where(epochs.observed, noise, np.nan).T,
         covariance,
     )

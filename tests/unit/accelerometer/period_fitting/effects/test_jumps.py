@@ -40,19 +40,21 @@ def test_a_jump_is_applied_to_the_second(settings):
     assert np.all(np.abs(np.diff(error).ravel()) < 0.1 * np.abs(JUMP["size"]))
 
 
-def test_a_jump_inside_a_short_gap_is_applied_at_its_end():
+@pytest.mark.parametrize("half_s", [200, 500])
+def test_a_jump_inside_a_short_gap_is_applied_at_its_end(half_s):
     records = observed(jumps=[JUMP])
-    gap = range(JUMP_S - 200, JUMP_S + 200)
+    gap = range(JUMP_S - half_s, JUMP_S + half_s)
     raw, found = fitted(replace(records, accelerometer=records.accelerometer.drop_isel(time=gap)))
     long_term = trend(found)
-    assert set(long_term["jump_earliest"].values) == {np.datetime64(JUMP["time"], "ns") + np.timedelta64(200, "s")}
+    assert set(long_term["jump_earliest"].values) == {np.datetime64(JUMP["time"], "ns") + np.timedelta64(half_s, "s")}
     assert_right(raw, long_term)
 
 
-def test_a_jump_inside_a_longer_gap_is_applied_with_wide_sigmas_around_it():
-    records = observed(jumps=[JUMP])
-    gap = range(JUMP_S - 500, JUMP_S + 500)
-    raw, found = fitted(replace(records, accelerometer=records.accelerometer.drop_isel(time=gap)))
+def test_a_jump_too_slow_for_an_edge_is_applied_with_wide_sigmas_around_it():
+    records = observed()
+    course = (1 + np.tanh((np.arange(3 * 86400) - JUMP_S) / 600)) / 2
+    records.accelerometer["acceleration"].values -= np.outer(JUMP["size"], course)
+    raw, found = fitted(records)
     long_term = trend(found)
     (earliest,), (latest,) = set(long_term["jump_earliest"].values), set(long_term["jump_latest"].values)
     assert earliest < np.datetime64(JUMP["time"]) < latest < earliest + DAY

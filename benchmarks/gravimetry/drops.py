@@ -1,9 +1,13 @@
 """Speed of the free-fall reduction, and the statistics of its search for vibrations.
 
-python benchmarks/drops.py speed PROJECT     CPU time beside numpy and scipy, and what the search does to the drops
-python benchmarks/drops.py statistics [N]    false alarms and coverage on simulated drops (a few minutes)
-python benchmarks/drops.py bias [N]          where the bias of Jeudy's noisy drop comes from
-python benchmarks/drops.py sets [N]          error over sigma of the mean of many drops (some minutes)
+python benchmarks/gravimetry/drops.py speed PROJECT
+    CPU time beside numpy and scipy, and what the search does to the drops
+python benchmarks/gravimetry/drops.py statistics [N]
+    false alarms and coverage on simulated drops (a few minutes)
+python benchmarks/gravimetry/drops.py bias [N]
+    where the bias of Jeudy's noisy drop comes from
+python benchmarks/gravimetry/drops.py sets [N]
+    error over sigma of the mean of many drops (some minutes)
 
 N scales the number of trials, and is 1000 by default.
 """

@@ -1,7 +1,9 @@
 """Speed of a large comparison, and the coverage of gradients from relative readings. All data are simulated.
 
-python benchmarks/comparisons.py speed        CPU time of the command beside statsmodels, and of its refusals
-python benchmarks/comparisons.py gradients    error over sigma, and false tares; a number after it sets the trials
+python benchmarks/gravimetry/comparisons.py speed
+    CPU time of the command beside statsmodels, and of its refusals
+python benchmarks/gravimetry/comparisons.py gradients
+    error over sigma, and false tares; a number after it sets the trials
 """
 
 import gzip

@@ -11,7 +11,6 @@ import pytest
 from support.flights import START, TILES, TRUTH, at, clean_inputs, clean_windows
 
 from gravcal.accelerometer.calibrated import calibrated
-from gravcal.accelerometer.instrument.events import Kind, events_in
 from gravcal.accelerometer.settings import KnownManoeuvre
 from gravcal.accelerometer.surface import surface
 from gravcal.accelerometer.trend import trend
@@ -23,7 +22,8 @@ from gravcal.configuration.config import config_from
 from gravcal.errors import GravcalError
 from gravcal.orbit.attitude import rotation_matrices
 from gravcal.orbit.dynamics import orbital_frame
-from gravcal.orbit.manoeuvres import Manoeuvre, Source, manoeuvres_in, united
+from gravcal.orbit.events import Event, Kind, Source, events_in
+from gravcal.orbit.manoeuvres import manoeuvres_in, united
 from gravcal.sampling.series import vectors
 from gravcal.sampling.statuses import EpochStatus, Support
 from gravcal.store import load_result, write_result
@@ -80,7 +80,6 @@ def test_a_day_without_a_burn_has_none():
 
 @pytest.mark.long
 def test_a_measured_burn_helps_the_scale_and_is_no_air(tmp_path):
-    # So long a burn is two steps to the inspection.
     inputs, true = pushed((0.05, 0.002, 0), 2000, read_share=1)
     write_result(trend(windows(*inputs, TILES, surface=modelled()).windows), tmp_path / "trend.nc")
     found, without = load_result(tmp_path / "trend.nc"), trend(clean_windows())
@@ -120,8 +119,8 @@ def test_a_push_that_only_the_readouts_show_is_their_fault():
     inputs, _ = pushed((0.01, 0, 0), read_share=1, flown_share=0)
     found = windows(*inputs, TILES).windows
     assert manoeuvres_in(found) == []
-    (burst,) = events_in(found, Kind.BURST)
-    assert burst.start < at(NOON) < at(NOON + 60) < burst.end
+    (offset,) = events_in(found, Kind.OFFSET)
+    assert (offset.start, offset.end) == (at(NOON), at(NOON + 60))
     assert np.all(np.abs(found["scale"] - clean_windows()["scale"])[0] < found["scale_sigma"][0])
 
 
@@ -137,7 +136,8 @@ def test_a_known_one_is_cut_out_even_if_too_small_to_be_found(source):
 
 def test_those_that_touch_are_one():
     first, second, apart = (
-        Manoeuvre(at(a), at(b), Source(k)) for k, (a, b) in enumerate([(0, 9), (99, 300), (600, 600)])
+        Event(Kind.MANOEUVRE, at(a), at(b), source=Source(k))
+        for k, (a, b) in enumerate([(0, 9), (99, 300), (600, 600)])
     )
     assert [(own.start, own.end, own.source) for own in united([apart, second, first])] == [
         (at(0), at(300), Source.CONFIG),

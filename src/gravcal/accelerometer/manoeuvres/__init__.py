@@ -1,1 +1,0 @@
-"""Manoeuvres: those that are given, and those that the readouts or the orbit show."""
