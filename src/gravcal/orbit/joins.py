@@ -102,5 +102,8 @@ def find_joins(ingested: xr.Dataset, misclosure: Floats) -> Joins:
     sizes_m, in_gap = np.zeros(len(kind)), ~observed & ~dropped
     for first, stop in runs(kind >= Join.STEP).tolist():
         if not in_gap[max(first - 2, 0) : stop + 1].any():
-            sizes_m[(first + stop) // 2] = np.nan_to_num(_step_m(misclosure, first, stop, step_s))
+            # A kinematic orbit may have an outlier there, which a wider span holds whole.
+            wider = range(1 if smooth[first] else 3)
+            sizes = [_step_m(misclosure, first - more, stop + more, step_s) for more in wider]
+            sizes_m[(first + stop) // 2] = np.nan_to_num(np.fmin.reduce(sizes))
     return Joins(kind, smooth, sizes_m)

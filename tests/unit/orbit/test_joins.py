@@ -45,6 +45,13 @@ def test_a_step_is_found_where_it_is_and_nowhere_else(seed, at):
     assert joins_of(0.005 * noise + 0.1 * step, [at]).kind[at] == Join.STEP
 
 
+def test_an_outlier_beside_a_change_of_file_is_no_large_join():
+    noise = np.random.default_rng(1).normal(0, 0.005, (COUNT, 3))
+    for at in (199, 200, 201):
+        assert joins_of(noise + 2.0 * (np.arange(COUNT) == at)[:, None], [200]).size_m.max() < 0.1
+    assert abs(joins_of(noise + (np.arange(COUNT) >= 200)[:, None], [200]).size_m.max() - 3**0.5) < 0.1
+
+
 def test_a_change_of_file_without_a_step_is_flagged_and_kept():
     kind = joins_of(np.random.default_rng(1).normal(0, 0.005, (COUNT, 3)), [200]).kind
     assert (np.flatnonzero(kind).tolist(), kind[200]) == ([200], Join.SEAMLESS)
