@@ -106,6 +106,13 @@ def test_a_step_inside_a_short_gap_is_sized():
     assert np.all(step.sigma[1:] < 1e-8)
 
 
+def test_no_step_in_a_gap_is_lost_to_the_pulses_beside_it():
+    starts, sizes = np.arange(7000, 80000, 3100), np.outer((-1) ** np.arange(24), [1e-7, 4e-7, 2e-7])
+    keep = np.setdiff1d(SECONDS, starts[:, None] + np.arange(330))
+    found = events_in(inspected(sound() + sizes.T @ (starts[:, None] + 200 < SECONDS), keep), *FAULTS)
+    assert [(event.kind, event.start) for event in found] == [(Kind.STEP, at(own + 330)) for own in starts]
+
+
 @pytest.mark.parametrize("length_s", [20, 60, 900])
 def test_a_burn_is_two_edges_and_no_fault(length_s):
     values = sound()

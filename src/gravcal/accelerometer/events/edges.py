@@ -120,6 +120,7 @@ class Edges:
         self._lap, self._side = round(period_s / interval_s), max(round(_SIDE_S / interval_s), 3)
         self._in_gap, self._sides = inside(self._time, gaps), np.full(3, self._side)
         self._missing = np.r_[True, self._in_gap[1:-1], True]
+        self._missing_so_far = np.cumsum(self._in_gap)
 
     @property
     def rest(self) -> Sound:
@@ -163,8 +164,12 @@ class Edges:
         lengths, index = np.unique(np.ceil(np.log2(lengths) * 2), return_inverse=True)
         before, found = np.linspace(0, values.shape[1], _TRIALS).astype(int), []
         for length in (2 ** (lengths / 2)).astype(int):
-            found.append(self._unusual(self._across(values, before, before + length), True, values, 1)[0])
-        return np.asarray(np.maximum(np.quantile(np.abs(found), _NEARLY_ALL, axis=2)[index].T, LEAST_EDGE / CLEAR))
+            steps = self._unusual(self._across(values, before, before + length), True, values, 1)[0]
+            # A gap may hold a step of its own.
+            reach = np.array([before - 2 * self._side, before + length + 2 * self._side])
+            is_whole = np.ptp(self._missing_so_far.take(reach, mode="clip"), axis=0) == 0
+            found.append(np.quantile(np.abs(steps[:, is_whole | (is_whole.mean() < 1 / 6)]), _NEARLY_ALL, axis=1))
+        return np.asarray(np.maximum(np.array(found)[index].T, LEAST_EDGE / CLEAR))
 
     def _choose_sides(self, length: int) -> None:
         """Long ones pass under pulses, and short ones follow a changing drag."""
@@ -310,10 +315,11 @@ class Edges:
         """The edges and pulses. A faint edge is given once, and only if no gradual one has taken it over."""
         if len(self._time) < 8 * self._side:
             return []
-        found, whole = self._sharp(), self._values
+        # A step in a gap would spoil the levels of the gradual edges beside it.
+        found, in_gaps, whole = self._sharp(), list(self._in_gaps(faults)), self._values
         for block in dict.fromkeys(max(round(each / self._sound.interval_s), 1) for each in _BLOCKS_S):
             found += self._gradual(block, whole)
-        kept = [event for event in found if event.score > CLEAR] + list(self._in_gaps(faults))
+        kept = [event for event in found if event.score > CLEAR] + in_gaps
         for faint in sorted((event for event in found if event.score <= CLEAR), key=lambda event: -event.score):
             if not any(
                 (own.seconds_sigma or faint.seconds_sigma) and own.reaches(faint.start, faint.end) for own in kept
