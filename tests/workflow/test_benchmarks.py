@@ -52,7 +52,9 @@ def run_benchmark(script, *arguments, cwd):
 def test_no_benchmark_is_left_out():
     folder = REPOSITORY / "benchmarks"
     listed = {line.split()[0] for line in RUNS} | {"report_figure.py", "long_period.py"}
-    assert listed == {str(path.relative_to(folder)) for path in [*folder.glob("*.py"), *folder.glob("gravimetry/*.py")]}
+    assert listed == {
+        str(path.relative_to(folder)) for path in [*folder.glob("[!_]*.py"), *folder.glob("gravimetry/*.py")]
+    }
 
 
 @pytest.mark.parametrize("line", RUNS)
