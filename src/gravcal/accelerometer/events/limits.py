@@ -1,4 +1,4 @@
-"""Every threshold that decides what counts as an event, and as which. Forces are in m/s², and changes in m/s."""
+"""The thresholds that decide what counts as an event, and as which. Forces are in m/s², and changes in m/s."""
 
 import numpy as np
 
