@@ -118,13 +118,13 @@ class Account:
                 screened, noise, self._wide, judge.has_readouts, judge.hidden_m, judge.least_m_s
             )
             own, others = [each for each in suspects if each.reaches(*span)], self.events + suspects
-            found = [event for suspect in own if (event := judge.of_orbit(suspect, others, natural))]
+            shown = {suspect: event for suspect in own if (event := judge.of_orbit(suspect, others, natural))}
             # Short pieces of a bad orbit between many suspects may show anything. So small ones are judged again.
-            sure = self.events + found + [each for each in suspects if each not in own]
+            sure = self.events + [each for each in suspects if each in shown or each not in own]
             found = [
-                each
-                for each in found
-                if not np.abs(each.change_m_s).max() < MOST_FAKED_M_S or judge.of_orbit(each, sure, natural)
+                event
+                for suspect, event in shown.items()
+                if not np.abs(event.change_m_s).max() < MOST_FAKED_M_S or judge.of_orbit(suspect, sure, natural)
             ]
             if not found or rounds == _MOST_ROUNDS:
                 break

@@ -191,4 +191,5 @@ class Judge:
         if self.has_readouts and min(np.sum(usable < own.start), np.sum(usable > own.end)) < FEWEST_EPOCHS:
             return None
         # A turn of the satellite misplaces the drag, and so shows only in the part of a revolution that has the most.
-        return replace(own, seconds_sigma=limits.LONGEST_PULSE_S) if self.has_readouts else own
+        whole = replace(own, start=min(own.start, suspect.start), end=max(own.end, suspect.end))
+        return replace(whole, seconds_sigma=limits.LONGEST_PULSE_S) if self.has_readouts else own
