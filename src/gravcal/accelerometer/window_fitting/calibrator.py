@@ -161,17 +161,18 @@ class Calibrator:
         error = orbit_error([])
         judge = Judge(wide, has_readouts, self._settings.ar_order, self._shift_m, error.kinematic, error.sure_hidden_m)
         account = Account(judge, arc, proposals)
-        day = Day(account.applied, None, [], error)
+        fitted, failed = None, []
         if self._settings.method == "joint" and arc.between(midnight, end).usable.sum() >= FEWEST_EPOCHS:
             try:
-                day = self._with_noise(account, error, orbit_error)
+                fitted = self._with_noise(account, error, orbit_error)
             except (SingularError, np.linalg.LinAlgError):
-                day = Day(account.applied, None, [failure(midnight, end)], error)
-        # The windows take steps and relaxations out anew, each about its own centre.
+                failed = [failure(midnight, end)]
         applied = account.applied
+        day = fitted or Day(applied, None, [], error)
+        # The windows take steps and relaxations out anew, each about its own centre.
         readout = applied.readout + raw.between(*span).readout - arc.readout
         arc = replace(day.arc, readout=readout, surface=applied.surface if has_readouts else applied.surface[:, :0])
-        return day._replace(arc=arc.between(midnight, end), events=[*day.events, *account.of_day(midnight)])
+        return day._replace(arc=arc.between(midnight, end), events=[*failed, *account.of_day(midnight)])
 
     def _with_noise(
         self, account: Account, error: OrbitError, error_without: Callable[[Sequence[Event]], OrbitError]
