@@ -10,8 +10,11 @@ from statsmodels.tsa.arima_process import arma_acovf
 from support.flights import START, at
 
 from benchmarks.trials.monte_carlo import observe, window_inputs
+from gravcal.estimation.least_squares import solve
 from gravcal.orbit.dynamics import gravity_gradient, orbital_frame
 from gravcal.orbit.fitting.arc import day_arc
+from gravcal.orbit.fitting.ends import ends_of
+from gravcal.orbit.fitting.geometry import misclosure_of, offset_errors
 from gravcal.orbit.fitting.joint_equations import Edits, Equations
 from gravcal.orbit.fitting.noise_model import NoiseModel
 from gravcal.sampling.filters import savitzky_golay
@@ -66,6 +69,32 @@ def test_filter_equals_dense_gls(arc, gap):
     arc = replace(arc, observed=~np.isin(np.arange(COUNT), gap))
     fit = Equations(arc).solve(NOISE, Edits.none(COUNT)).fit
     assert in_sigmas(fit, sm.GLS(*dense(arc, NOISE)).fit()) == pytest.approx((0, 0), abs=2e-3)
+
+
+@pytest.mark.parametrize("gap", [[], range(140, 165)], ids=["whole", "a gap where they meet"])
+def test_two_arcs_tied_by_their_ends_equal_dense_gls_of_the_whole(arc, gap):
+    """Under white position noise nothing else passes from one to the other. Each has its own offsets."""
+    arc, noise = replace(arc, observed=~np.isin(np.arange(COUNT), gap)), replace(NOISE, ar=np.zeros((3, 1)))
+    centred, middle = arc.readout - arc.readout.mean(axis=0), COUNT // 2
+    forced = np.concatenate([arc.rotation, arc.rotation * centred[:, None, :]], axis=2)
+    offsets = np.array([[0.3, -0.2, 0.1, 0.2, -0.4], [-0.1, 0.3, 0.5, -0.3, 0.2]])
+    errors = np.matvec(offset_errors(arc.frame), offsets.repeat(middle, axis=0))
+    moved = replace(arc, misclosure=arc.misclosure + misclosure_of(errors[..., None], arc.gradient, 10)[..., 0])
+    # The unknowns: the six parameters, then the orbit's error at the start, in the middle and at the end.
+    rows = []
+    for k, own in enumerate(np.split(np.arange(COUNT), 2)):
+        half = moved.between(arc.time[own[0]], arc.time[own[-1]] + np.timedelta64(1, "s"))
+        triangle, ends, _ = Equations(half).reduced(noise, Edits.none(middle), [forced[own], half.offset_inputs])
+        at_ends = ends_of(offset_errors(half.frame), half.offset_inputs, half.gradient, 10) @ offsets[k]
+        tied = np.zeros((len(ends), 18))
+        tied[:, 6 * k + 6 : 6 * k + 12], tied[:, 6 * k : 6 * k + 6] = ends[:, :6], ends[:, 6:12]
+        right = ends[:, -1] - ends[:, 18:-1] @ offsets[k] + ends[:, :12] @ at_ends
+        rows.append(np.column_stack([ends[:, 12:18], tied, right]))
+        right = triangle[:, -1] - triangle[:, 6:-1] @ offsets[k]
+        rows.append(np.column_stack([triangle[:, :6], np.zeros((len(triangle), 18)), right]))
+    both = solve(np.vstack(rows)[:, :-1], np.vstack(rows)[:, -1])
+    fit = replace(both, parameters=both.parameters[:6], cofactor=both.cofactor[:6, :6])
+    assert in_sigmas(fit, sm.GLS(*dense(arc, noise)).fit()) == pytest.approx((0, 0), abs=2e-3)
 
 
 def test_the_savitzky_golay_filter_drops_out_but_for_the_ends(arc):

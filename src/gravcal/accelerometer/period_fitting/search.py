@@ -39,8 +39,7 @@ def _next_amplitudes(estimate: Estimate, last: dict[str, tuple[Floats, Floats]])
     return amplitude, max(moves)
 
 
-def search(system: System) -> Estimate:
-    """The estimate under the best guesses."""
+def _settled(system: System, unscreened_passes: int) -> Estimate:
     last: dict[str, tuple[Floats, Floats]] = {}
     estimate = Estimate.of(system)
     for passes in range(_MOST_PASSES):
@@ -49,19 +48,30 @@ def search(system: System) -> Estimate:
         for effect in system.each(Searched):
             effect, own_move = effect.improved(estimate)
             system, move = system.with_effect(effect), max(move, own_move)
-        if passes >= _UNSCREENED_PASSES:
+        if passes >= unscreened_passes:
             system, other_faults = screen(estimate, system)
-        if passes > _UNSCREENED_PASSES and move < _SETTLED and not other_faults:
+        if passes > unscreened_passes and move < _SETTLED and not other_faults:
             break
         spent = estimate.smoothed.filtered
         # Its memory is free for the next.
         del estimate
-        if passes == _UNSCREENED_PASSES - 1:
+        if passes == unscreened_passes - 1:
             for effect in system.each(Searched):
                 system = system.with_effect(effect.tried(system))
         estimate = Estimate.of(system, spent)
     if not move < UNSETTLED:
         raise SingularError("the search does not converge")
+    return estimate
+
+
+def search(system: System) -> Estimate:
+    """The estimate under the best guesses."""
+    late = [effect for effect in system.each(Searched) if effect.COMES_LATE]
+    estimate = _settled(replace(system, effects=[own for own in system.effects if own not in late]), _UNSCREENED_PASSES)
+    if late:
+        system = replace(estimate.system, effects=[*estimate.system.effects, *late])
+        del estimate
+        estimate = _settled(system, 0)
     for effect in estimate.system.each(Searched):
         estimate = effect.concluded(estimate)
     return estimate

@@ -119,7 +119,15 @@ class System:
             effect.add_scale_change(self, piece, rows, own, others)
 
     def window_rows(self, piece: slice) -> Floats:
-        """(link, unknown of `columns`, u): the windows' own unknowns, less what each window has estimated of them."""
+        """(link, unknown of `columns`, u): the windows' own unknowns, less what each window has estimated of them.
+
+        The last piece's are kept, as several need them in turn. Do not change them.
+        """
+        if self._remembered.get("piece") != piece:
+            self._remembered.update(piece=piece, window_rows=self._window_rows(piece))
+        return self._remembered["window_rows"]
+
+    def _window_rows(self, piece: slice) -> Floats:
         timeline, factors, own = self.timeline, self.factor_rows(piece), self.own_factors(piece)
         self.add_scale_change(factors, piece, own, own)
         offsets = self.zeros(piece, len(columns.OFFSETS))

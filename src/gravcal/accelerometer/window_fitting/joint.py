@@ -4,13 +4,23 @@ import numpy as np
 
 from gravcal.accelerometer.window_fitting import columns
 from gravcal.accelerometer.window_fitting.evidence import reference_of, regressors_of, slow_parts
-from gravcal.accelerometer.window_fitting.window_fit import Evidence, WindowFit
+from gravcal.accelerometer.window_fitting.window_fit import Ends, Evidence, WindowFit
+from gravcal.arrays import Floats, Ints
 from gravcal.estimation.least_squares import solve
 from gravcal.orbit.events import Event
 from gravcal.orbit.fitting.arc import Arc
+from gravcal.orbit.fitting.ends import ENDS, ends_of
 from gravcal.orbit.fitting.fine_force import Reduction, between_knots
+from gravcal.orbit.fitting.geometry import offset_errors
 from gravcal.orbit.fitting.joint_equations import Edits, Equations
 from gravcal.orbit.fitting.noise_model import NoiseModel
+
+
+def _ends(arc: Arc, rows: Floats, own: Ints, parameters: Floats) -> Ends:
+    equations = rows[:, ENDS:-1]
+    outer = [0, 1, -2, -1]
+    offsets = ends_of(offset_errors(arc.frame[outer]), arc.offset_inputs, arc.gradient, arc.step_s)
+    return Ends(rows[:, :ENDS], equations, rows[:, -1] - equations[:, own] @ parameters, offsets)
 
 
 def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Event | None = None, knots: int = 20) -> WindowFit:
@@ -24,7 +34,9 @@ def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Event | None = 
     forced *= regressors.repeat(3, axis=1)[:, None]
     modes = noise.fine.modes(knots, len(arc) * arc.step_s) if noise.fine else np.zeros((2, 0))
     fine = arc.rotation[:, :, :1] * (between_knots(np.arange(len(arc)) / len(arc), len(modes)) @ modes)[:, None]
-    triangle, whitened = equations.reduced(noise, Edits(arc.dropped, arc.jump_m), [fine, arc.offset_inputs, forced])
+    triangle, ends, whitened = equations.reduced(
+        noise, Edits(arc.dropped, arc.jump_m), [fine, arc.offset_inputs, forced]
+    )
     reduction, count = Reduction(triangle, modes), modes.shape[1]
     triangle = reduction.triangle
     own = columns.parameter_columns(bool(arc.delayed_temperature.size))[equations.columns]
@@ -58,5 +70,6 @@ def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Event | None = 
             slow_parts(arc, regressors),
             reference_of(arc, regressors) if arc.surface.size else None,
             reduction.evidence(own, fit.parameters) if count else None,
+            None if count else _ends(arc, ends / scatter, own, fit.parameters),
         ),
     )

@@ -11,6 +11,7 @@ from gravcal.accelerometer.window_fitting import columns
 from gravcal.accelerometer.window_fitting.window_fit import Evidence
 from gravcal.earth.timescales import SECOND
 from gravcal.orbit.events import Event
+from gravcal.orbit.fitting.ends import ENDS
 from gravcal.sampling.series import ACCELERATION
 from gravcal.store import variable
 
@@ -18,6 +19,10 @@ BULKY = (
     "ar_coefficients",
     "equations",
     "equation_misfit",
+    "end_factors",
+    "end_equations",
+    "end_misfit",
+    "end_offsets",
     "slow_parts",
     "reference_regressors",
     "reference_forces",
@@ -42,6 +47,7 @@ def with_evidence(
 ) -> xr.Dataset:
     names = columns.column_names(with_temperature)
     count, regressors = len(names), (len(names) - len(columns.OFFSETS)) // 3
+    ends = [part.ends if part else None for part in evidence]
     steps = [step and taken_out(step) for step in steps]
     after_s = [
         (step.start - start) / SECOND if step else np.nan
@@ -55,6 +61,24 @@ def with_evidence(
         ),
         "equation_misfit": variable(
             ("equation", "window"), _stacked(evidence, "misfit", count), "what `parameters` leave of them", "1"
+        ),
+        "end_factors": variable(
+            ("end_equation", "end_state", "window"),
+            _stacked(ends, "factors", ENDS, ENDS).astype(np.float32),
+            "further whitened equations: their factors of the orbit's error at the window's end and start, in SI",
+        ),
+        "end_equations": variable(
+            ("end_equation", "unknown", "window"),
+            _stacked(ends, "equations", ENDS, count).astype(np.float32),
+            "their factors of the unknowns, in SI",
+        ),
+        "end_misfit": variable(
+            ("end_equation", "window"), _stacked(ends, "misfit", ENDS), "what `parameters` leave of them", "1"
+        ),
+        "end_offsets": variable(
+            ("end_state", "offset", "window"),
+            _stacked(ends, "offsets", ENDS, len(columns.OFFSETS)).astype(np.float32),
+            "what each of the orbit's offsets adds to its error at the end and the start, in SI",
         ),
         "slow_parts": variable(
             ("part_node", "regressor", "window"),

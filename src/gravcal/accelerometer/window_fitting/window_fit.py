@@ -49,6 +49,18 @@ class Reference:
 
 
 @dataclass(frozen=True)
+class Ends:
+    """Further equations, in the orbit's error at the window's two ends less the offsets there, and in its unknowns."""
+
+    factors: Floats
+    """Of the ends."""
+    equations: Floats
+    misfit: Floats
+    offsets: Floats
+    """(end, offset): what each offset is at the ends."""
+
+
+@dataclass(frozen=True)
 class Evidence:
     """What the joint method hands to the long-term fit. The unknowns are those of `columns`, in SI."""
 
@@ -62,6 +74,8 @@ class Evidence:
     """(node, regressor): each regressor as the best straight lines over the parts."""
     reference: Reference | None
     fine: FineEvidence | None = None
+    ends: Ends | None = None
+    """None if there is a fine force, which takes up all that they would tell."""
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,10 @@ def misclosure_of(position_errors: Floats, gradient: Floats, step_s: float) -> F
     return inputs
 
 
+def offset_errors(frame: Floats) -> Floats:
+    """(epoch, GCRF axis, offset), for each of `OFFSETS`. One along track is only another satellite on this orbit."""
+    return np.concatenate([frame[:, :, :0:-1], np.broadcast_to(np.eye(3), frame.shape)], axis=2)
+
+
 def offset_misclosure(frame: Floats, gradient: Floats, step_s: float) -> Floats:
-    """For each of `columns.OFFSETS`. An offset along track is only another satellite on the same orbit."""
-    turning = misclosure_of(np.ascontiguousarray(frame[:, :, :0:-1]), gradient, step_s)
-    return np.concatenate([turning, -gradient], axis=2)
+    return misclosure_of(offset_errors(frame), gradient, step_s)

@@ -8,6 +8,7 @@ With z the error of the positions, Î“ the gravity gradient, R the attitude and Î
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -18,10 +19,11 @@ from gravcal.earth.constants import EARTH_RATE_RAD_S
 from gravcal.earth.timescales import DAY, seconds_since
 from gravcal.estimation.least_squares import Fit, SingularError, compressed, solve, triangle_of
 from gravcal.orbit.fitting.arc import Arc
+from gravcal.orbit.fitting.ends import ENDS, end_equations, ends_of
 from gravcal.orbit.fitting.geometry import misclosure_of
 from gravcal.orbit.fitting.kalman.forward import Epochs
 from gravcal.orbit.fitting.kalman.passes import Filtered, Smoothed, run_filter, run_smoother, scratch
-from gravcal.orbit.fitting.kalman.state_space import motion_of
+from gravcal.orbit.fitting.kalman.state_space import MOVING, VAGUE_POSITION, VAGUE_RATE, motion_of
 from gravcal.orbit.fitting.noise_model import NoiseModel
 from gravcal.orbit.fitting.regressors import Regressors
 
@@ -77,12 +79,12 @@ class Equations:
         self._nuisances.append((inputs, sigma))
         return slice(first, first + inputs.shape[2])
 
-    def _step_inputs(self, edits: Edits) -> tuple[Floats, Floats]:
-        """For each lasting jump, an offset fixed in the orbital frame, in space or on the Earth; and its prior."""
+    def _step_inputs(self, edits: Edits) -> tuple[Floats, Floats, Floats]:
+        """For each lasting jump, an offset fixed in the orbital frame, in space or on the Earth; prior; ends."""
         arc, jumps = self.arc, np.flatnonzero(edits.jump_m)
         jumps = jumps[np.argsort(-edits.jump_m[jumps], kind="stable")[:_MOST_STEPS]]
         if not len(jumps):
-            return np.zeros((len(arc), 3, 0)), np.zeros(0)
+            return np.zeros((len(arc), 3, 0)), np.zeros(0), np.zeros((ENDS, 0))
         angle = EARTH_RATE_RAD_S * seconds_since(arc.time, arc.time[0])
         cosine, sine, zero = np.cos(angle), np.sin(angle), np.zeros(len(angle))
         turning = np.array([[cosine, -sine], [sine, cosine], [zero, zero]]).transpose(2, 0, 1)
@@ -90,13 +92,14 @@ class Equations:
         epochs = np.arange(len(angle))[:, None, None]
         offsets = np.concatenate([patterns * (epochs >= jump) for jump in jumps], axis=2)
         sigma = np.repeat(_STEP_PRIOR_FACTOR * edits.jump_m[jumps], patterns.shape[2])
-        return misclosure_of(offsets, arc.gradient, arc.step_s), sigma
+        inputs = misclosure_of(offsets, arc.gradient, arc.step_s)
+        return inputs, sigma, ends_of(offsets, inputs, arc.gradient, arc.step_s)
 
     def _priors(self, step_sigma: Floats) -> Floats:
         return np.concatenate([*(np.full(own.shape[2], sigma) for own, sigma in self._nuisances), step_sigma])
 
     def solve(self, noise: NoiseModel, edits: Edits, keep_states: bool = False) -> "Solution":
-        steps, step_sigma = self._step_inputs(edits)
+        steps, step_sigma, _ = self._step_inputs(edits)
         sigma = self._priors(step_sigma)
         rows, filtered = self._whitened([self._own_inputs, steps], noise, edits, keep_states)
         rows = compressed(rows, np.hstack([np.zeros((len(sigma), rows.shape[1] - len(sigma))), np.diag(1 / sigma)]))
@@ -104,7 +107,7 @@ class Equations:
 
     def normals(self, noise: NoiseModel, edits: Edits, inputs: Floats) -> tuple[Floats, Floats]:
         """The normal matrix and the right-hand side of further unknowns, with all the others solved for."""
-        steps, step_sigma = self._step_inputs(edits)
+        steps, step_sigma, _ = self._step_inputs(edits)
         sigma, count = self._priors(step_sigma), inputs.shape[2]
         rows, _ = self._in_batches([self._own_inputs[:, :, 1:], steps, inputs, self._misclosure], noise, edits)
         others, normal = rows.shape[1] - count - 1, rows.T @ rows
@@ -114,18 +117,16 @@ class Equations:
         normal = normal[others:, others:] - shared.T @ shared
         return normal[:-1, :-1], normal[:-1, -1]
 
-    def reduced(
-        self, noise: NoiseModel, edits: Edits, inputs: list[Floats]
-    ) -> tuple[Floats, Callable[[Ints, Floats], Floats]]:
-        """The triangle [R | z] of the equations in the unknowns of `inputs`, which they need not determine.
-
-        With it comes a function from some of those unknowns and their values to the whitened residuals, (n, 3).
-        It is good until the next solution.
-        """
-        steps, sigma = self._step_inputs(edits)
-        rows, filtered = self._in_batches([steps, *inputs, self._misclosure], noise, edits)
-        others = len(sigma)
+    def reduced(self, noise: NoiseModel, edits: Edits, inputs: list[Floats]) -> "Reduced":
+        """The equations in the unknowns of `inputs`, which they need not determine."""
+        steps, step_sigma, step_ends = self._step_inputs(edits)
+        count, sigma = len(step_sigma), np.r_[step_sigma, np.sqrt(np.repeat([VAGUE_POSITION, VAGUE_RATE], 3))]
+        start = np.hstack([step_ends[MOVING:], -np.eye(MOVING)])
+        parts = [steps, np.zeros((len(steps), 3, MOVING)), *inputs, self._misclosure]
+        rows, filtered = self._in_batches(parts, noise, edits, start)
+        others, means = len(sigma), filtered.end_means[:, : rows.shape[1]]
         triangle = triangle_of(rows, np.eye(others, rows.shape[1]) / sigma[:, None])
+        means[:, :count] -= step_ends[:MOVING]
 
         def residuals(unknowns: Ints, values: Floats) -> Floats:
             factors = np.zeros(rows.shape[1])
@@ -133,22 +134,32 @@ class Equations:
             factors[:others] = -np.linalg.solve(triangle[:others, :others], triangle[:others] @ factors)
             return (rows @ factors).reshape(-1, 3)[filtered.epochs.observed]
 
-        return triangle[others:, others:], residuals
+        ends = end_equations(triangle, means, filtered.end_covariance, count)
+        return Reduced(triangle[others:, others:], ends, residuals)
 
-    def _in_batches(self, parts: list[Floats], noise: NoiseModel, edits: Edits) -> tuple[Floats, Filtered]:
+    def _in_batches(
+        self, parts: list[Floats], noise: NoiseModel, edits: Edits, start: Floats | None = None
+    ) -> tuple[Floats, Filtered]:
         """As `_whitened`, for any number of unknowns."""
         if sum(part.shape[2] for part in parts) <= _COLUMNS_AT_A_TIME:
-            return self._whitened(parts, noise, edits)
+            return self._whitened(parts, noise, edits, start=start)
         edges = np.cumsum([0, *(part.shape[2] for part in parts)])
-        rows = np.empty((3 * len(self.arc), edges[-1]))
+        rows, means = np.empty((3 * len(self.arc), edges[-1])), []
         for first in range(0, edges[-1], _COLUMNS_AT_A_TIME):
             limits = np.maximum(np.array([first, first + _COLUMNS_AT_A_TIME]) - edges[:-1, None], 0)
             batch = [part[:, :, slice(*own)] for part, own in zip(parts, limits, strict=True)]
-            rows[:, first : first + _COLUMNS_AT_A_TIME], filtered = self._whitened(batch, noise, edits)
-        return rows, filtered
+            own_start = None if start is None else start[:, first:]
+            rows[:, first : first + _COLUMNS_AT_A_TIME], filtered = self._whitened(batch, noise, edits, start=own_start)
+            means.append(filtered.end_means)
+        return rows, filtered._replace(end_means=np.hstack(means))
 
     def _whitened(
-        self, parts: list[Floats], noise: NoiseModel, edits: Edits, keep_states: bool = False
+        self,
+        parts: list[Floats],
+        noise: NoiseModel,
+        edits: Edits,
+        keep_states: bool = False,
+        start: Floats | None = None,
     ) -> tuple[Floats, Filtered]:
         """Three rows for each epoch, which are zero where it has no position."""
         arc, columns = self.arc, sum(part.shape[2] for part in parts)
@@ -163,8 +174,17 @@ class Equations:
         )
         observed = self.observed & ~edits.dropped
         epochs = Epochs(arc.step_s, self._motion, arc.to_noise, arc.frame, observed, self.linked, shock)
-        filtered = run_filter(epochs, noise, self._hidden_density, inputs, keep_states)
+        filtered = run_filter(epochs, noise, self._hidden_density, inputs, keep_states, start)
         return filtered.whitened.reshape(3 * len(arc), -1)[:, :columns], filtered
+
+
+class Reduced(NamedTuple):
+    triangle: Floats
+    """[R | z], whatever the orbit's ends may be."""
+    ends: Floats
+    """As `ends.end_equations` gives them."""
+    residuals: Callable[[Ints, Floats], Floats]
+    """From some of the unknowns and their values to the whitened residuals, (n, 3). Good until the next solution."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The effects that the fit of the period has. The solver knows nothing of them but this list."""
 
 from gravcal.accelerometer.period_fitting.effects.bias import Bias
+from gravcal.accelerometer.period_fitting.effects.continuity import Continuity
 from gravcal.accelerometer.period_fitting.effects.cross_scales import CrossScales
 from gravcal.accelerometer.period_fitting.effects.fine_bias import FineBias
 from gravcal.accelerometer.period_fitting.effects.jumps import Jumps
@@ -29,4 +30,5 @@ EFFECTS: list[type[Modelled]] = [
     Offsets,
     UnresolvedVariation,
     ExcessScatter,
+    Continuity,
 ]

@@ -4,7 +4,7 @@ An effect never changes. Its fields are the present guess, and each step of the 
 """
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 from gravcal.accelerometer.period_fitting.estimate import Estimate
 from gravcal.accelerometer.period_fitting.hooks.model import Modelled
@@ -22,6 +22,9 @@ class Claim(NamedTuple):
 
 
 class Searched(Modelled):
+    COMES_LATE: ClassVar[bool] = False
+    """Whether it joins the search only once the others have settled, and have found their faults."""
+
     def squares(self, estimate: Estimate) -> Mapping[str, Floats]:
         """For each amplitude that is to be estimated, as `Estimate.squares` gives them."""
         return {name: estimate.squares(getattr(estimate.system.at, name)) for name in self.AMPLITUDES}

@@ -49,11 +49,11 @@ from gravcal.orbit.fitting.kalman.state_space import (
     NOISE,
     PITCH,
     SHIFTED,
+    VAGUE_POSITION,
+    VAGUE_RATE,
     Process,
 )
 
-# After a break in the orbit nothing is known of d and v. These variances are vague enough, yet cost few digits.
-_VAGUE_POSITION, _VAGUE_RATE = 1e4, 1.0
 # The first rows of the work matrix are C. Then come ζ's rows of P shifted, Z P at d and at ζ, and the step.
 _SHIFTED_NOISE, _SEEN, _STEP, WORK_ROWS = FRESH, FRESH + 3, FRESH + 6, FRESH + 9
 # Columns of `Trail.seeing` beyond W Z: ζ's filtered covariance.
@@ -192,18 +192,19 @@ def forward(
     innovation_variance: Floats,
     force_density: Floats,
     hidden_density: Floats,
+    has_start: bool,
     inputs: Floats,
     first_state: Floats,
     workspace: Floats,
     trail: Trail,
     whitened: Floats,
 ) -> None:
-    """Fill `whitened`, shaped like `inputs`, with E. `first_state` is used up."""
+    """Fill `whitened`, shaped like `inputs`, with E. `first_state` becomes that after the last epoch."""
     (order, block, states, rows), width = process, trail.gains.shape[2]
     state, work, ar = matrix(first_state, 0, PITCH), matrix(workspace, 0, PITCH), matrix(rows, 0, PITCH)
     for j in range(STRIP):
         work[_STEP, j] = epochs.step
-    is_kept, is_linked = len(trail.gains) > 1, False
+    is_kept, is_linked = len(trail.gains) > 1, has_start
     for t in range(len(epochs.observed)):
         gains, seeing = matrix(trail.gains, t * is_kept, width), matrix(trail.seeing, t * is_kept, SEEING_COLUMNS)
         motion, frame, hidden = (
@@ -213,7 +214,7 @@ def forward(
         )
         if not is_linked:
             for i in range(3):
-                state[i, i], state[3 + i, 3 + i] = _VAGUE_POSITION, _VAGUE_RATE
+                state[i, i], state[3 + i, 3 + i] = VAGUE_POSITION, VAGUE_RATE
         is_linked = epochs.linked[t]
         if epochs.shock[t] > 0:
             _disturb(state, corner(ar, JUMP, 0), order, block, epochs.shock[t])

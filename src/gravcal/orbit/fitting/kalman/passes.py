@@ -10,7 +10,7 @@ from gravcal.arrays import Floats
 from gravcal.compiling.panels import STRIP, aligned_zeros
 from gravcal.orbit.fitting.kalman import backward as smoother
 from gravcal.orbit.fitting.kalman.forward import SPREAD, WORK_ROWS, Epochs, Trail, forward
-from gravcal.orbit.fitting.kalman.state_space import PITCH, Process, motion_of
+from gravcal.orbit.fitting.kalman.state_space import MOVING, PITCH, VAGUE_POSITION, VAGUE_RATE, Process, motion_of
 from gravcal.orbit.fitting.noise_model import NoiseModel
 
 _LOWER = np.tril_indices(3)
@@ -68,10 +68,18 @@ class Filtered(NamedTuple):
     trail: Trail
     whitened: Floats
     """Shaped like the inputs; zero where there is no position."""
+    end_means: Floats
+    """Of d and v after the last epoch, for each column of the inputs."""
+    end_covariance: Floats
 
 
-def run_filter(epochs: Epochs, noise: NoiseModel, hidden_density: Floats, inputs: Floats, keep: bool) -> Filtered:
-    """`inputs` is (epochs, 3, whole strips). Without `keep` the result cannot be smoothed."""
+def run_filter(
+    epochs: Epochs, noise: NoiseModel, hidden_density: Floats, inputs: Floats, keep: bool, start: Floats | None = None
+) -> Filtered:
+    """`inputs` is (epochs, 3, whole strips). Without `keep` the result cannot be smoothed.
+
+    `start` holds the first epoch's d and v in the first columns, and the others have 0. Without it both are vague.
+    """
     process = Process.of(noise.ar)
     state, width = process.first_state(noise.state_covariances), process.states + inputs.shape[2]
     if width > PITCH:
@@ -80,8 +88,12 @@ def run_filter(epochs: Epochs, noise: NoiseModel, hidden_density: Floats, inputs
     trail = Trail(*(scratch(name, *shape) for name, shape in zip(Trail._fields, shapes, strict=True)))
     work, whitened = aligned_zeros(1, WORK_ROWS, PITCH), scratch("whitened", *inputs.shape)
     variances = noise.innovation_variance, noise.force_density, hidden_density
-    forward(epochs, process, *variances, inputs, state, work, trail, whitened)
-    return Filtered(epochs, process, trail, whitened)
+    if start is not None:
+        state[0, :MOVING, process.states : process.states + start.shape[1]] = start
+    forward(epochs, process, *variances, start is not None, inputs, state, work, trail, whitened)
+    (end,) = state[:, :MOVING]
+    vague = np.diag(np.repeat([VAGUE_POSITION, VAGUE_RATE], 3)) * ~epochs.linked[-1]
+    return Filtered(epochs, process, trail, whitened, end[:, process.states : width], end[:, :MOVING] + vague)
 
 
 def load_kernels() -> None:
@@ -117,7 +129,7 @@ def _test(score: Floats, variance: Floats) -> tuple[Floats, Floats]:
 
 def run_smoother(filtered: Filtered, combination: Floats) -> Smoothed:
     """The first column of `combination` makes the residual of the means; the others are a root of its covariance."""
-    epochs, process, trail, whitened = filtered
+    epochs, process, trail, whitened, *_ = filtered
     states, columns = process.states, len(combination)
     laid_out = aligned_zeros(1, columns, whitened.shape[2])
     laid_out[0, :, :columns] = combination

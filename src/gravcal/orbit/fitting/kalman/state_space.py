@@ -31,6 +31,8 @@ from gravcal.compiling.panels import STRIP, aligned_zeros, padded
 
 MOVING = 6
 """The number of states in d and v."""
+VAGUE_POSITION, VAGUE_RATE = 1e4, 1.0
+"""After a break in the orbit nothing is known of d and v. These variances are vague enough, yet cost few digits."""
 NOISE = STRIP
 """Index of the first noise state."""
 FRESH = MOVING + 3

@@ -22,10 +22,10 @@ def test_modelled_drag_sets_neither_the_scale_nor_the_mean_of_x():
     # Nor does a drag that is half as large again on all axes.
     other = trend(fitted(observed(), modelled=modelled.assign(drag=1.5 * modelled["drag"]))[1])
     assert abs(other["scale"][0] - usual["scale"][0]) < 0.5 * usual["scale_sigma"][0]
-    moved = (other["calibrated_mean"] - usual["calibrated_mean"]).values / float(usual["calibrated_sigma"][0])
-    assert np.abs(moved[0]).max() < 1
+    moved = 1e9 * (other["calibrated_mean"] - usual["calibrated_mean"]).values
+    assert np.abs(moved[0]).max() < 0.1
     # It does move z, of which x takes a share, as it points 0.9° below the flight direction. Along track nothing moves.
-    assert np.abs(moved[0] - np.tan(np.radians(0.9)) * moved[2]).max() < 0.1
+    assert np.abs(moved[0] - np.tan(np.radians(0.9)) * moved[2]).max() < 0.01
 
 
 def test_without_a_whole_model_the_run_says_what_it_would_gain():
