@@ -31,6 +31,9 @@ from gravcal.store import AXES, variable
 
 WEATHER_DAYS, SEASON_DAYS = 0.5, 10.0
 LASTING, _WEATHER, _SEASON = np.array([SHARES[name] for name in MODELLED_FORCES]).T
+# The correlation of a force's error in its variation with that in its mean. Across track the mean comes from the side
+# that faces the Sun, and much of the variation from the other panels.
+_AS_IN_THE_MEAN = np.array([0.5, 1.0])
 # Wind and lift that the model lacks, as shares of the whole drag on y and z. 75 m/s of crosswind gives 3 % on GRACE.
 _WIND_LASTING, _WIND_WEATHER = np.array([0.005, 0.002]), np.array([0.01, 0.002])
 # Above Kp 4, winds grow as the root of ap, to some 300 m/s rms at 400. As shares of the drag, for a step of the root.
@@ -72,10 +75,14 @@ class ModelErrors(Effect):
         rows[..., ONE] = total
         for k in range(len(_AXES)):
             own, means, wind = rows[:, k], forces[:, k, :-1], drag[:, None]
-            own[..., at.force_scale[k]] = LASTING * forces[:, k]
+            own[..., at.force_scale[k]] = lasting = LASTING * forces[:, k]
+            own[:, -1, at.force_scale[k]] *= _AS_IN_THE_MEAN[k]
             own[:, :-1, at.model_mean[k]] = np.hypot(unmodelled, _WIND_LASTING[k] * wind)
             own[:, -1, at.model_slope[k]] = np.sqrt(
-                (SHAPE * total[:, k, -1]) ** 2 + (unmodelled / 2) ** 2 + (_WIND_WEATHER[k] * drag) ** 2
+                (1 - _AS_IN_THE_MEAN[k] ** 2) * np.sum(lasting[:, -1] ** 2, axis=1)
+                + (SHAPE * total[:, k, -1]) ** 2
+                + (unmodelled / 2) ** 2
+                + (_WIND_WEATHER[k] * drag) ** 2
             )
             for shares, more, drifting in (
                 (_WEATHER, _WIND_WEATHER[k] * wind, weather),

@@ -35,7 +35,8 @@ class PeriodicMisfit(Effect):
     guess: Floats
     """(links, 2, 3)."""
 
-    AMPLITUDES: ClassVar = {"periodic": Amplitude(first=0.3, usual=0.3)}
+    # A lasting misfit looks like a scale or a cross scale, so the data cannot show that a field's error is absent.
+    AMPLITUDES: ClassVar = {"periodic": Amplitude(first=0.3, usual=0.3, least=0.15)}
 
     @classmethod
     def first(cls, system: System) -> Self:
