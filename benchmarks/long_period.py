@@ -3,28 +3,34 @@
     python benchmarks/long_period.py RESULTS FOLDER [--days 6090]
 
 RESULTS is a finished run. Its first satellite's months are repeated in FOLDER, one period after the other, and the
-real jobs are run on them. Windows and status flags are moved in time. The other files are only linked, which gives the
-same passes over them, but wrong figures.
+real jobs and the exports of density are run on them. Windows, density and status flags are moved in time. The other
+files are only linked, which gives the same passes over them, but wrong figures.
 """
 
 import argparse
 import json
 import math
+import multiprocessing
 import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gravcal.earth.timescales import DAY
+from gravcal.exporting.export import Export
+from gravcal.exporting.stored import StoredSatellite
 from gravcal.pipeline.code import workflow_folder
 from gravcal.pipeline.records.layout import REPORT_OUTPUTS, log_file, order_file
 from gravcal.pipeline.running.environment import JOB_ENVIRONMENT, THREAD_KEYS
+from gravcal.pipeline.running.usage import Usage
 from gravcal.store import load_result, write_result
 
-MOVED = {"windows": None, "screening": ["epoch_status"], "ingest": ["orbit_status", "attitude_status"]}
+MOVED = {"windows": None, "density": None, "screening": ["epoch_status"], "ingest": ["orbit_status", "attitude_status"]}
 """The stages that are moved in time, and the variables that they keep, if not all."""
 # The others read one day, or at most twelve months.
 GROWING_PARTS = ("calibrated", "history", "references", "published", "density", "gaps")
@@ -50,6 +56,13 @@ def repeat_file(source: Path, targets: list[Path], length: np.timedelta64) -> No
             if own.dtype.kind == "M"
         }
         write_result(month.assign(times), target)
+
+
+def export_density(folder: Path, contents: dict[str, Any], satellite: str, form: str) -> None:
+    started, period = time.monotonic(), np.array(contents["period"], "datetime64[ns]")
+    stored = StoredSatellite(folder, satellite, contents["model"], contents["method"], tuple(period))
+    Export(stored, form, folder / "exported", list(np.arange(*period, DAY)), product="density").write()
+    print(f"export of density as {form}: {Usage.since(started)}", flush=True)
 
 
 def main() -> None:
@@ -102,6 +115,15 @@ def main() -> None:
         command = [sys.executable, "-m", "gravcal.pipeline.running.startup", script, folder / order_file(output)]
         subprocess.run(command, env=os.environ | JOB_ENVIRONMENT | dict.fromkeys(THREAD_KEYS, "1"), check=True)
         print((folder / log_file(output)).read_text(), end="", flush=True)
+    for form in ("netcdf", "csv") if (folder / fitted / "density").exists() else ():
+        whole = contents | {"period": [str(start), str(start + copies * (end - start))]}
+        # In a process of its own, whose memory is then its own too.
+        export = multiprocessing.get_context("spawn").Process(
+            target=export_density, args=(folder, whole, satellite, form)
+        )
+        export.start()
+        export.join()
+        assert export.exitcode == 0
 
 
 if __name__ == "__main__":

@@ -59,14 +59,17 @@ def main() -> None:
             for with_model in (False, True):
                 outcomes[name, with_model].append(runs[data].outcome_of(case, with_model))
 
-    print("| Case | `spacecraft` | Error, nm/s² | Over sigma | Scales over sigma | Jumps to the second | False jumps |")
-    print("|---" * 7 + "|")
+    print("| Case | `spacecraft` | Error, nm/s² | Over sigma | x scale's error (sigma), % | Scales over sigma ", end="")
+    print("| Jumps to the second | False jumps |\n" + "|---" * 8 + "|")
     for (name, with_model), own in outcomes.items():
         jumps = len(own) * len(cases[name].scenario(true_flight(0, options.days)).jumps)
         placed = f"{sum(outcome.jumps_to_the_second for outcome in own)} of {jumps}" if jumps else ""
+        x_sigma = 100 * np.array([outcome.trend["scale_sigma"].values[0] for outcome in own])
+        x_error = x_sigma * np.sqrt([outcome.scale_ratio[0] for outcome in own])
+        x_scale = "{:.2f} ({:.2f})".format(*np.sqrt(np.mean(np.square([x_error, x_sigma]), axis=1)))
         print(
             f"| {name} | {'yes' if with_model else 'no'} | {cells(1e9 * rms(own, 'error'))} "
-            f"| {cells(rms(own, 'ratio'))} | {cells(rms(own, 'scale_ratio'))} | {placed} "
+            f"| {cells(rms(own, 'ratio'))} | {x_scale} | {cells(rms(own, 'scale_ratio'))} | {placed} "
             f"| {sum(outcome.false_jumps for outcome in own)} |"
         )
 

@@ -9,11 +9,12 @@ satellites:
     orbit: data/orbits                         # kinematic if you can: SP3, GROOPS, Bernese KIN, GNV1B, EOF, OEM, CSV
     attitude: data/l1b                         # SCA1B, GROOPS, CHAMP, CSV; or the word nadir
     accelerometer: data/l1b                    # without it, the run ends at the standard
-    spacecraft: grace                          # or grace-fo, or mass and panels: a reference for y and z
+    spacecraft: grace                          # or grace-fo, champ, swarm; or a mass with an area or panels
     # temperature: data/l1b                    # the instrument's own, as a further regressor
     # readout_lag_s: 13                        # if a run says that the readouts' time stamps are late
     # mass: data/l1b                           # GRACE's MAS1B, in place of a constant mass
     # calibrate: model                         # calibrate the modelled forces in place of the readouts
+    # density: true                            # or {altitude_km: 450, references: {tudelft: densities}}
     # published: tn-02                         # draw a published calibration beside ours
     # prior: {y: {scale: 0.98, scale_sigma: 0.02}}
     # trend: {breaks: [2002-08-14T09:30]}      # this satellite's own trend settings

@@ -207,10 +207,32 @@ rule calibrated:
         COMMAND
 
 
-rule density:
+rule air:
     """The air's density, from the calibrated readouts or from the orbit alone."""
     input:
-        inputs_of("density", reads=["ingest", "surface", "calibrated", "windows", "standard"]),
+        inputs_of("air", reads=["ingest", "surface", "calibrated", "windows", "standard"]),
+    output:
+        outputs_of("air"),
+    log:
+        log_of("air"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1200,
+        runtime=5,
+    params:
+        stage="air",
+    shell:
+        COMMAND
+
+
+rule density:
+    """That density with its references, and with the warnings of every stage before it."""
+    input:
+        inputs_of(
+            "density",
+            reads=["air", "ingest", "readouts", "background", "static", "surface", "inspection", "standard", "windows", "trend"],
+        ),
     output:
         outputs_of("density"),
     log:
@@ -218,7 +240,7 @@ rule density:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1200,
+        mem_mb=1000,
         runtime=5,
     params:
         stage="density",

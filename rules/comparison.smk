@@ -12,6 +12,6 @@ rule comparisons:
         mem_mb=500,
         runtime=5,
     params:
-        stage="comparisons",
+        stage="gravimetry/comparisons",
     shell:
         COMMAND

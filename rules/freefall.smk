@@ -12,6 +12,6 @@ rule drops:
         mem_mb=1000,
         runtime=15,
     params:
-        stage="drops",
+        stage="gravimetry/drops",
     shell:
         COMMAND

@@ -1,5 +1,6 @@
 import fcntl
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -62,6 +63,20 @@ def made_once(tmp_path_factory):
 def demo(made_once):
     """A finished `gravcal demo`, with what it printed in output.txt."""
     return made_once("demo", lambda folder: (folder / "output.txt").write_text(gravcal("demo", folder).stdout))
+
+
+@pytest.fixture(scope="session")
+def storm_study(made_once, shared):
+    """The finished example of docs/density.md, with what it printed in output.txt."""
+    # Not at the top: it loads numpy, whose threads are set below that.
+    from support.examples import run_examples
+
+    def make(folder):
+        for path in (shared / "real_density/swarm_b_2024-10").iterdir():
+            shutil.copyfile(path, folder / path.name)
+        (folder / "output.txt").write_text("".join(run_examples("docs/density.md", folder)))
+
+    return made_once("storm", make)
 
 
 @pytest.fixture

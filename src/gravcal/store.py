@@ -1,7 +1,7 @@
 """NetCDF conventions and provenance."""
 
 import json
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ AXES = ("x", "y", "z")
 PACKING_STEP = 2.0**-44
 """Of packed accelerations, in m/s². Rounding to it loses at most 2.9e-14, and 32 bits reach 1.2e-4."""
 _PACKED_FILL, _PACKED_AT_A_TIME = np.int32(-(2**31) + 1), 2**15
+_CHUNK_EPOCHS = 2**13
 _TIME_ORIGIN = np.datetime64("2000-01-01T12:00:00", "ns")
 _TIME_ERROR_NS = 500
 _TIME_ATTRS = {
@@ -56,7 +57,30 @@ def write_result(
     Each entry of `provenance` becomes a global attribute, as JSON unless it is text. The `packed` variables are
     rounded to `PACKING_STEP`, and take half the space. CF's readers give them back as float64.
     """
-    stored = xr.Dataset(
+    with atomic_path(Path(path)) as partial:
+        _as_stored(dataset, provenance, packed).to_netcdf(partial, engine="netcdf4")
+
+
+def write_in_pieces(pieces: Iterator[xr.Dataset], path: Path, attributes: Mapping[str, Any]) -> None:
+    """As `write_result`, for a series in time that is too long to hold. There must be a first piece."""
+    first = _as_stored(next(pieces), attributes)
+    for values in (values for values in first.variables.values() if "time" in values.dims):
+        values.encoding |= {"zlib": True, "complevel": 1, "chunksizes": (*values.shape[:-1], _CHUNK_EPOCHS)}
+    with atomic_path(path) as partial:
+        first.to_netcdf(partial, engine="netcdf4", unlimited_dims=["time"])
+        with netCDF4.Dataset(partial, "a") as file:
+            series = [own for own in file.variables.values() if "time" in own.dimensions]
+            for own in series:
+                # By default each would hold up to 64 MB.
+                own.set_var_chunk_cache(size=2**20)
+            for piece in pieces:
+                start = len(file.dimensions["time"])
+                for own in series:
+                    own[..., start : start + piece.sizes["time"]] = _encoded(own.name, piece.variables[own.name]).values
+
+
+def _as_stored(dataset: xr.Dataset, provenance: Mapping[str, Any] | None, packed: Collection[str] = ()) -> xr.Dataset:
+    return xr.Dataset(
         {
             name: _packed(dataset.variables[name]) if name in packed else _encoded(name, dataset.variables[name])
             for name in dataset.data_vars
@@ -74,8 +98,6 @@ def write_result(
             },
         },
     )
-    with atomic_path(Path(path)) as partial:
-        stored.to_netcdf(partial, engine="netcdf4")
 
 
 def _packed(source: xr.Variable) -> xr.Variable:

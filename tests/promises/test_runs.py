@@ -48,7 +48,9 @@ def test_the_newest_project_stands_for_each(release, project_of):
 @each_output("name", "results")
 def test_a_result_has_its_variables_and_attributes(fresh, release, name):
     result, pinned = load_result(fresh / name), release.pinned("outputs")["results"][name]
-    assert set(pinned["variables"]) - set(variables_of(result)) == set()
+    # Density has no value along the axes, whose labels only tripled the rows of a table.
+    unused = {"axis_name(axis)"} if "/density/" in name else set()
+    assert set(pinned["variables"]) - set(variables_of(result)) == unused
     assert set(pinned["attributes"]) - set(result.attrs) == set()
 
 

@@ -20,7 +20,7 @@ def test_an_old_path_gives_the_module_itself():
 def test_gravcal_uses_no_old_path():
     """An import by an old path would be missing from the code hash of its stage."""
     used = set()
-    for path in [*REPOSITORY.glob("src/**/*.py"), *REPOSITORY.glob("scripts/*.py")]:
+    for path in [*REPOSITORY.glob("src/**/*.py"), *REPOSITORY.glob("scripts/**/*.py")]:
         for module, names in re.findall(r"^ *from (gravcal\S*) import (\([^)]*\)|.*)", path.read_text(), re.MULTILINE):
             imported = {module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))}
             used |= {f"{path.name}: {old}" for old in imported & MOVED.keys()}

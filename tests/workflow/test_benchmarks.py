@@ -76,8 +76,8 @@ def test_a_period_is_stretched_for_the_memory_of_its_jobs(demo, tmp_path):
     assert "report/index.html" in run_benchmark("long_period.py", demo / "results", "long", "--days", "6", cwd=tmp_path)
 
 
-def test_the_manuals_pictures_are_drawn(demo, tmp_path):
-    run_benchmark("report_figure.py", demo, "images", cwd=tmp_path)
+def test_the_manuals_pictures_are_drawn(demo, storm_study, tmp_path):
+    run_benchmark("report_figure.py", demo, "images", "--storm", storm_study, cwd=tmp_path)
     drawn = {path.name: path.read_bytes() for path in (tmp_path / "images").iterdir()}
     assert set(drawn) == {path.name for path in REPOSITORY.glob("docs/images/*")}
     assert all(picture.startswith(b"\x89PNG") for picture in drawn.values())

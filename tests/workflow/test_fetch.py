@@ -122,7 +122,7 @@ def test_a_recent_day_of_grace_d_from_its_name_to_the_report(archives, tmp_path)
 
 
 def test_a_day_of_champ_from_its_name_to_the_report(archives, tmp_path):
-    scenario = Scenario(satellite="B", altitude_km=400, density_variation=0, spacecraft={"mass_kg": 522})
+    scenario = Scenario(satellite="B", altitude_km=400, density_variation=0, spacecraft="champ")
     (day,) = fly(scenario)
     serve_orbit(archives, "CHAMP", day, tmp_path)
     x, y, z = 1e3 * scenario.readouts(day.acceleration_time, day.acceleration)[::10].T

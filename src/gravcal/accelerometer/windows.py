@@ -16,7 +16,7 @@ from gravcal.accelerometer.window_fitting.window_fit import PARAMETER_NAMES, Win
 from gravcal.arrays import Floats
 from gravcal.earth.timescales import DAY
 from gravcal.estimation.residual_tests import jarque_bera, ljung_box
-from gravcal.forces.surface.model_errors import MODELLED_FORCES, NEEDED_FORCES
+from gravcal.forces.surface.model_errors import MODELLED_FORCES, can_be_a_reference
 from gravcal.orbit.events import CUT_OUT, STEPS, Event, Kind, by_window, during, events_in, of_kind, starting_in
 from gravcal.orbit.fitting.fine_force import knots_a_part
 from gravcal.orbit.fitting.regressors import MEAN, SCALE, TEMPERATURE
@@ -255,7 +255,7 @@ def windows(
     """
     first, last = ingested["time"].values[[0, -1]].astype("datetime64[D]")
     start, end = np.array(span or (first, last + DAY), "datetime64[ns]")
-    is_reference = surface is not None and not is_modelled(readouts) and all(name in surface for name in NEEDED_FORCES)
+    is_reference = surface is not None and not is_modelled(readouts) and can_be_a_reference(surface)
     events = []
     if not is_modelled(readouts):
         events = events_in(inspection(readouts, ingested, surface) if inspected is None else inspected)

@@ -14,6 +14,7 @@ from gravcal.air.departure import Departure, OrbitNoise, fit_departure
 from gravcal.arrays import Floats, Times
 from gravcal.earth.timescales import DAY, duration, seconds_since
 from gravcal.estimation.least_squares import SingularError
+from gravcal.forces.surface.model_errors import radiation_doubt
 from gravcal.orbit.events import CUT_OUT, Event, Kind, events_in
 from gravcal.orbit.fitting.arc import FEWEST_EPOCHS, Arc, cut_out, day_arc
 from gravcal.orbit.fitting.joint_equations import Edits
@@ -122,7 +123,7 @@ class Arcs:
         edits = Edits(screened["epoch_status"].values == EpochStatus.OUTLIER, screened["jump"].values.astype(float))
         try:
             noise, offsets = self._noise(arc), OrbitOffsets.model_validate_json(self.windows.attrs["orbit_offsets"])
-            found = fit_departure(arc, noise, edits, offsets)
+            found = fit_departure(arc, noise, edits, offsets, radiation_doubt(self.surface))
         except (SingularError, np.linalg.LinAlgError):
             return None
         resolved, *others = _sigmas(found, _filled(msis.reindex(time=arc.time).values), arc.step_s)

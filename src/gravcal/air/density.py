@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from gravcal.air.altitude import at_altitude
 from gravcal.air.arcs import Arcs
 from gravcal.air.flags import (
     LEAST_MEASURED,
@@ -24,11 +25,12 @@ from gravcal.air.from_orbit import solved_from_orbit
 from gravcal.air.measured_drag import SHAPE_ERROR, Drag, from_readouts, from_windows
 from gravcal.air.track import Track, along_track
 from gravcal.arrays import Floats, runs
+from gravcal.earth.heights import usual_height_km
 from gravcal.earth.timescales import DAY, duration
 from gravcal.errors import GravcalError
 from gravcal.forces.surface.settings import SurfaceSettings
 from gravcal.sampling.margins import DENSITY_MARGIN_S
-from gravcal.sampling.series import Grid, series, status_variable
+from gravcal.sampling.series import Grid, series, status_variable, vectors
 from gravcal.store import between, variable
 
 # Drag is too weak where the radiation model's sigma is over this share of it.
@@ -44,6 +46,12 @@ _VALUES = {
     "density_resolution": ("time over which `density` is a mean; finer changes are MSIS's", "s"),
     "density_orbit_mean": ("mean density over the revolution centred on the epoch", _DENSITY),
     "density_orbit_mean_sigma": ("its standard deviation, without winds and the drag coefficient", _DENSITY),
+    "density_at_altitude": ("density at the common height, by MSIS's profile", _DENSITY),
+    "density_at_altitude_sigma": ("its standard deviation, with the error of that profile", _DENSITY),
+    "density_at_altitude_orbit_mean": ("mean density at the common height over the revolution", _DENSITY),
+    "density_at_altitude_orbit_mean_sigma": ("its standard deviation, with the error of that profile", _DENSITY),
+    "density_msis_orbit_mean": ("mean density of the MSIS model over the revolution", _DENSITY),
+    "revolution": ("duration of a revolution", "s"),
 }
 _COARSE = (
     "This density rests on the windows' means, so it follows the air only over hours. Its sigmas leave out faster "
@@ -128,17 +136,21 @@ def density(
     span: tuple[np.datetime64, np.datetime64] | None = None,
     standard: xr.Dataset | None = None,
     screening: xr.Dataset | None = None,
+    altitude_km: float | None = None,
 ) -> xr.Dataset:
     """`measured` is the calibrated readouts or, for density from the orbit alone, the windows of the modelled forces.
 
     With the `standard` and the `screening` of the joint method's windows, the orbit is followed within the
     revolution. Without them only the windows' means are used.
     `settings` are those that `surface` was made with. With `span`, only its epochs are given.
+    `altitude_km` is the common height; by default the orbit's mean height, to 10 km.
     """
     if "drag" not in surface:
         raise GravcalError("Density needs the modelled drag. Set surface.drag to true.")
     from_orbit, grid, margin = "window" in measured.dims, Grid.of(ingested), duration(DENSITY_MARGIN_S)
-    place, fit = series(ingested["time"].values, along_track(ingested, settings), "Density of the air", "ITRF"), None
+    altitude_km = altitude_km or usual_height_km(vectors(ingested, "position"))
+    place = series(ingested["time"].values, along_track(ingested, settings, altitude_km), "Density of the air", "ITRF")
+    place, fit = place.drop_dims("axis"), None
     if from_orbit and measured.attrs["method"] == "joint" and standard is not None and screening is not None:
         fit = Arcs(ingested, surface, standard, measured, screening, place["density_msis"])
     result = between(place, *span) if span else place
@@ -156,6 +168,10 @@ def density(
         else:
             drag = from_windows(track, measured) if from_orbit else from_readouts(track, between(measured, *around))
             solved = _solved(track, drag, msis)
+        solved |= at_altitude(track, solved, msis, air["density_msis_at_altitude"].values)
+        is_whole = track.revolution_share(np.isfinite(msis)) >= LEAST_TRACKED
+        solved["density_msis_orbit_mean"] = np.where(is_whole, track.revolution_mean(msis), np.nan)
+        solved["revolution"] = np.full(len(epochs), track.period_s)
         rows = slice(*np.searchsorted(time, np.array([midnight, midnight + DAY], "datetime64[ns]")))
         for name, values in solved.items():
             found[name][rows] = values[np.searchsorted(epochs, time[rows])]
@@ -165,6 +181,8 @@ def density(
     return result.assign(variables).assign_attrs(
         {"no_density": why_none} if why_none else {},
         **grid.attrs(),
+        **{key: surface.attrs[key] for key in ("level", "level_uncertainty") if key in surface.attrs},
+        altitude_km=altitude_km,
         method=measured.attrs["method"],
         measured_by="orbit" if from_orbit else "accelerometer",
         warnings=json.dumps([*density_warnings(time, found, from_orbit), *[_COARSE] * (from_orbit and not fit)]),

@@ -99,8 +99,8 @@ class Departure:
 
 
 class _Air:
-    def __init__(self, arc: Arc, offsets: OrbitOffsets) -> None:
-        self._forces = np.nan_to_num(arc.surface)
+    def __init__(self, arc: Arc, offsets: OrbitOffsets, radiation_doubt: float) -> None:
+        self._forces, self._doubt = np.nan_to_num(arc.surface), radiation_doubt
         self._inertial = arc.rotation @ self._forces.transpose(0, 2, 1)
         self._arc, self._offsets = replace(arc, misclosure=arc.misclosure - self._inertial.sum(axis=2)), offsets
         self._length_s, self.period_s = len(arc) * arc.step_s, orbital_period_s(arc.position, arc.velocity)
@@ -118,10 +118,12 @@ class _Air:
         equations.allow_for(arc.offset_inputs * np.hypot(*offset_sigmas_m(self._offsets)), 1.0)
         for k, name in enumerate(MODELLED_FORCES):
             if k != _DRAG:
-                equations.allow_for(self._inertial[:, :, k, None], float(radiation_sigma({name: np.array(1.0)})))
+                equations.allow_for(
+                    self._inertial[:, :, k, None], self._doubt * float(radiation_sigma({name: np.array(1.0)}))
+                )
         # Wrong reflectivities also turn the sunlight's force, and differ between the front and the rear.
-        equations.allow_for(arc.rotation * sunlight, SHAPE)
-        equations.allow_for(arc.rotation[:, :, :1] * np.abs(sunlight[:, :, :1]), SHAPE)
+        equations.allow_for(arc.rotation * sunlight, self._doubt * SHAPE)
+        equations.allow_for(arc.rotation[:, :, :1] * np.abs(sunlight[:, :, :1]), self._doubt * SHAPE)
         equations.allow_for(arc.rotation, UNMODELLED / 1e9)
         return equations
 
@@ -179,9 +181,11 @@ def _without_air(noise: NoiseModel, step_s: float, period_s: float) -> NoiseMode
     return replace(noise, ar=noise.ar[axes], innovation_variance=noise.innovation_variance[axes])
 
 
-def fit_departure(arc: Arc, noise: OrbitNoise, edits: Edits, offsets: OrbitOffsets) -> Departure:
+def fit_departure(
+    arc: Arc, noise: OrbitNoise, edits: Edits, offsets: OrbitOffsets, radiation_doubt: float = 1.0
+) -> Departure:
     """`noise` and `edits` are those of the days' fits for the windows, which knew nothing of the air's changes."""
-    air = _Air(arc, offsets)
+    air = _Air(arc, offsets, radiation_doubt)
     corrected = _without_air(noise.model, arc.step_s, air.period_s) if noise.kinematic == 1 else None
     margin = max(noise.hidden_m / LEAST_M, 1) ** (2 * _MARGIN_POWER)
     widened = with_hidden(corrected or noise.model, noise.hidden_m, arc.step_s, margin - 1)

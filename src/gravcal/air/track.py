@@ -11,8 +11,8 @@ from scipy import ndimage
 from gravcal.arrays import Floats, Times
 from gravcal.earth.ephemeris import body_position
 from gravcal.earth.rotation import gcrf_to_itrf, rotate, rotate_back
-from gravcal.forces.surface.atmosphere import air_along
-from gravcal.forces.surface.model_errors import MODELLED_FORCES, radiation_sigma
+from gravcal.forces.surface.atmosphere import INDICES, air_along, air_at, indices
+from gravcal.forces.surface.model_errors import MODELLED_FORCES, radiation_doubt, radiation_sigma
 from gravcal.forces.surface.settings import SurfaceSettings
 from gravcal.orbit.along_orbit import known_states
 from gravcal.orbit.attitude import rotation_matrices
@@ -28,10 +28,12 @@ _PLACE = {
     "local_solar_time": ("apparent local solar time", "h"),
     "argument_of_latitude": ("angle from the ascending node", "degree"),
     "density_msis": ("density of the MSIS model", "kg m-3"),
+    "density_msis_at_altitude": ("density of the MSIS model at the common height", "kg m-3"),
+    **INDICES,
 }
 
 
-def along_track(ingested: xr.Dataset, settings: SurfaceSettings) -> dict[str, xr.Variable]:
+def along_track(ingested: xr.Dataset, settings: SurfaceSettings, altitude_km: float) -> dict[str, xr.Variable]:
     """The variables of `_PLACE`; NaN without a position."""
     known, time, position, velocity = known_states(ingested)
     values = np.full((len(_PLACE), len(known)), np.nan)
@@ -46,6 +48,8 @@ def along_track(ingested: xr.Dataset, settings: SurfaceSettings) -> dict[str, xr
             (12 + np.degrees(longitude - np.arctan2(sun[:, 1], sun[:, 0])) / 15) % 24,
             np.degrees(argument_of_latitude(fixed, moving)) % 360,
             air_along(time, fixed, settings).density.sum(axis=1),
+            air_at(time, longitude, latitude, np.full(len(time), 1e3 * altitude_km), settings).density.sum(axis=1),
+            *indices(time, settings),
         ]
     found = {name: variable("time", row, *labels) for row, (name, labels) in zip(values, _PLACE.items(), strict=True)}
     for name in ("longitude", "latitude"):
@@ -63,6 +67,7 @@ class Track:
     flight_direction: Floats
     drag: Floats
     radiation: dict[str, Floats]
+    radiation_doubt: float = 1.0
 
     @classmethod
     def of(cls, ingested: xr.Dataset, surface: xr.Dataset) -> "Track":
@@ -76,6 +81,7 @@ class Track:
             rotate_back(rotation, orbital_frame(position, velocity)[:, :, 0]),
             forces.pop("drag"),
             forces,
+            radiation_doubt(surface),
         )
 
     def revolution_share(self, values: Floats) -> Floats:
@@ -90,4 +96,4 @@ class Track:
         return self.revolution_share(np.where(known, values, 0)) / np.where(share > 1e-9, share, np.nan)
 
     def radiation_sigma(self, parts: Mapping[str, Floats]) -> Floats:
-        return radiation_sigma(parts) + np.zeros(len(self.time))
+        return self.radiation_doubt * radiation_sigma(parts) + np.zeros(len(self.time))

@@ -13,7 +13,7 @@ from gravcal.cli.summary import wrapped
 from gravcal.configuration.config import Config, load_config
 from gravcal.earth.timescales import DAY
 from gravcal.errors import GravcalError, suggestion
-from gravcal.exporting.export import ACCELERATION_FORMS, FORMS, Export
+from gravcal.exporting.export import FORMS, FORMS_OF, Export, usual_product
 from gravcal.exporting.stored import StoredSatellite
 from gravcal.pipeline.declarations.case import period_of
 from gravcal.pipeline.plans.planning import make_plan
@@ -29,18 +29,19 @@ class ExportOptions:
     satellite: str | None = None
     start: str | None = None
     end: str | None = None
+    product: str | None = None
 
 
 def export_results(path: Path, options: ExportOptions) -> None:
-    form = _form(options)
+    form, product = _form_and_product(options)
     config = load_config(path)
-    names = _satellites(config, form, options.satellite)
+    names = _satellites(config, product, options.satellite)
     _check_folder(config, options.output)
     model, days = next(iter(config.gravity.used)), _days(config, options)
     exports = []
     for name in names:
         stored = StoredSatellite(config.results, name, model, config.calibration.method, period_of(config))
-        exports.append(Export(stored, form, options.output, days, options.step_s))
+        exports.append(Export(stored, form, options.output, days, options.step_s, product=product))
         exports[-1].check()
     for warning in _out_of_date(config, exports):
         print(wrapped(warning))
@@ -52,18 +53,25 @@ def export_results(path: Path, options: ExportOptions) -> None:
         raise GravcalError("Nothing was exported: these days have no usable epoch. The report shows the coverage.")
 
 
-def _form(options: ExportOptions) -> str:
+def _form_and_product(options: ExportOptions) -> tuple[str, str]:
     form = "".join(filter(str.isalnum, options.form.lower()))
     if form not in FORMS:
         raise GravcalError(f"--format: there is no '{options.form}'. {suggestion(form, FORMS)}")
-    if options.step_s and form not in ACCELERATION_FORMS:
-        raise GravcalError(f"--step applies to {', '.join(ACCELERATION_FORMS)}. Leave it out for {form}.")
+    product = (options.product or usual_product(form)).strip().lower().removesuffix("s")
+    if product not in FORMS_OF:
+        raise GravcalError(f"--product: there is no '{options.product}'. {suggestion(product, FORMS_OF)}")
+    if form not in FORMS_OF[product]:
+        raise GravcalError(
+            f"--format: the {product} is not written as {form}. Use one of: {', '.join(FORMS_OF[product])}."
+        )
+    if options.step_s and product == "calibration":
+        raise GravcalError("--step applies to accelerations and density. Leave it out for the calibration.")
     if options.step_s and 86400 % options.step_s:
         raise GravcalError(f"--step: {options.step_s} s does not divide a day. Use one that does, such as 5, 10 or 30.")
-    return form
+    return form, product
 
 
-def _satellites(config: Config, form: str, asked: str | None) -> list[str]:
+def _satellites(config: Config, product: str, asked: str | None) -> list[str]:
     names = [name for name, satellite in config.satellites.items() if satellite.is_calibrated]
     if not names:
         raise GravcalError("This config calibrates no satellite. Give one `accelerometer` or `calibrate: model`.")
@@ -71,7 +79,7 @@ def _satellites(config: Config, form: str, asked: str | None) -> list[str]:
         if not (chosen := [name for name in names if name.lower() == asked.strip().lower()]):
             raise GravcalError(f"--satellite: this config calibrates no '{asked}'. {suggestion(asked, names)}")
         names = chosen
-    if form != "tudelft":
+    if product != "density":
         return names
     if with_density := [name for name in names if config.satellites[name].density]:
         return with_density
@@ -125,6 +133,6 @@ def _summary(export: Export) -> Iterator[str]:
         yield f"{name}: left out {counted(export.left_out, 'epoch')} that the calibration flags as unfit for use"
     if (empty := np.array([day not in export.days_written for day in export.days])).any():
         yield f"{name}: nothing to export on {empty.sum()} of {len(empty)} days: {day_spans(export.days[0], empty)}"
-    if export.stored.calibrates_model and export.form in ACCELERATION_FORMS:
+    if export.stored.calibrates_model and export.product == "acceleration":
         yield wrapped(f"{name}: these are modelled forces fitted to the orbit, not measurements.")
     yield from (wrapped(f"{name}: {note}") for note in export.notes)

@@ -129,7 +129,7 @@ def export(
             "--format",
             metavar="FORMAT",
             help="Calibrated accelerations: groops, level1b or csv. The calibration day by day: calibration. "
-            "Density: tudelft.",
+            "Density: netcdf, tudelft, or csv with --product.",
         ),
     ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")],
@@ -139,11 +139,14 @@ def export(
     satellite: Annotated[str | None, typer.Option(help="Its name in the config. By default, all.")] = None,
     start: Annotated[str | None, typer.Option(metavar="DAY", help="By default, the period's first day.")] = None,
     end: Annotated[str | None, typer.Option(metavar="DAY", help="By default, the period's last day.")] = None,
+    product: Annotated[
+        str | None, typer.Option(help="acceleration, calibration or density. By default, the format's own.")
+    ] = None,
 ) -> None:
-    """Write stored results as daily files for other programs."""
+    """Write stored results as files for other programs."""
     from gravcal.cli.export import ExportOptions, export_results
 
-    export_results(config, ExportOptions(form, output, step, satellite, start, end))
+    export_results(config, ExportOptions(form, output, step, satellite, start, end, product))
 
 
 @app.command()

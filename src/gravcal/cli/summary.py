@@ -5,11 +5,13 @@ import sys
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import netCDF4
 import numpy as np
 
+from gravcal.air.summary import Summary
 from gravcal.configuration.config import Config
 from gravcal.pipeline.plans.planning import Plan
 from gravcal.pipeline.plans.satellite_jobs import period_of
@@ -62,6 +64,20 @@ def _calibration(name: str, trend: netCDF4.Dataset) -> Iterator[str]:
         yield f"  the bias follows the temperature after {delay:.1f} ± {delay_sigma:.1f} minutes"
 
 
+def _density(name: str, summary: Summary) -> Iterator[str]:
+    first, *others = summary.sentences
+    yield f"{name}: {first[0].lower()}{first[1:]}"
+    yield from (f"  {sentence}" for sentence in others)
+    width = max(len(pair) for pair, *_ in summary.agreements)
+    yield f"  {'':{width}}    {'epochs':<31}orbit means"
+    yield f"  {'':{width}}" + 2 * "    ratio  scatter  correlation"
+    for pair, *both in summary.agreements:
+        cells = (f"{own.ratio:9.3f}{100 * own.scatter:7.1f} %{own.correlation:13.3f}" for own in both)
+        yield f"  {pair:{width}}" + "".join(
+            cell if own.values else f"{'none':>9}{'':22}" for cell, own in zip(cells, both, strict=True)
+        )
+
+
 def _leftovers(plan: Plan) -> Iterator[str]:
     """Months of an earlier period, which a glob would open together with the current ones."""
     planned = {plan.results / output for job in plan.jobs if job.days for output in job.outputs}
@@ -71,22 +87,30 @@ def _leftovers(plan: Plan) -> Iterator[str]:
         yield f"The results also hold {months}, which this config does not cover. Those files were not kept up to date."
 
 
+def _satellite(plan: Plan, name: str, results: list[dict[str, Any]]) -> Iterator[str]:
+    if summary := Summary.of(results):
+        yield from _density(name, summary)
+    trends = (plan.results / job.outputs[0] for job in plan.jobs if job.stage == "trend" and job.owner == name)
+    for path in filter(Path.is_file, trends):
+        # Not through xarray, whose import would be a third of a run with nothing to do.
+        with netCDF4.Dataset(path) as trend:
+            trend.set_auto_mask(False)
+            # The scales of modelled forces mean nothing to one who asks for density.
+            if not any(own.get("measured_by") == "orbit" for own in results):
+                yield from _calibration(name, trend)
+            elif "orbit" in trend.ncattrs():
+                yield f"{name}: the orbit is {trend.orbit}"
+
+
 def summarise(plan: Plan) -> list[str]:
     lines = [""]
     results_of: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for job in plan.jobs:
-        path = plan.results / job.outputs[0]
-        if path.suffix != ".nc" or not path.is_file():
-            continue
-        attributes = attributes_of(plan.results, job.outputs[0])
-        results_of[job.owner].append(attributes)
-        if job.stage == "trend":
-            # Not through xarray, whose import would be a third of a run with nothing to do.
-            with netCDF4.Dataset(path) as trend:
-                trend.set_auto_mask(False)
-                lines += _calibration(job.owner, trend)
-        elif "summary" in attributes:
-            lines.append(f"{job.owner}: {attributes['summary']}")
+        if job.outputs[0].endswith(".nc") and (plan.results / job.outputs[0]).is_file():
+            results_of[job.owner].append(attributes_of(plan.results, job.outputs[0]))
+    for owner, results in results_of.items():
+        lines += _satellite(plan, owner, results)
+        lines += [f"{owner}: {own['summary']}" for own in results if "summary" in own]
     lines[1:1] = [f"{owner}: {text}" for owner, results in results_of.items() for text in no_density_warnings(results)]
     warnings = [f"{owner}: {text}" for owner, results in results_of.items() for text in warnings_in(results)]
     lines += map(wrapped, [*warnings, *_leftovers(plan)])

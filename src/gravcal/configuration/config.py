@@ -11,6 +11,8 @@ from pydantic import (
     BeforeValidator,
     Field,
     SerializerFunctionWrapHandler,
+    TypeAdapter,
+    ValidationInfo,
     ValidatorFunctionWrapHandler,
     field_serializer,
     field_validator,
@@ -26,6 +28,7 @@ from gravcal.accelerometer.settings import (
     PublishedSettings,
     TrendSettings,
 )
+from gravcal.air.settings import DensitySettings
 from gravcal.comparison.settings import ComparisonSettings
 from gravcal.configuration.reader import read_yaml, validated
 from gravcal.errors import suggestion
@@ -98,12 +101,13 @@ class Satellite(Settings):
     id: str | None = None
     """Which satellite to take from files that hold several, such as GRACE-A or L09. By default the entry's name."""
     spacecraft: SpacecraftSettings | None = None
-    """Mass and panels, or the word `grace` or `grace-fo`. With it, drag and radiation are modelled, and serve as a
-    second reference for y and z."""
+    """The word `grace`, `grace-fo`, `champ` or `swarm`; or a mass with an area or with panels. With it, drag and
+    radiation are modelled. With true panels, they serve as a second reference for y and z."""
     calibrate: Literal["accelerometer", "model"] = "accelerometer"
     """What to calibrate: the readouts, or the modelled surface forces in their place."""
-    density: bool = False
-    """Whether to derive the air's density. It needs `spacecraft`. With `calibrate: model` it comes from the orbit."""
+    density: bool | DensitySettings = False
+    """Whether to derive the air's density: `true`, or its settings. It needs `spacecraft`. With `calibrate: model` it
+    comes from the orbit."""
     prior: Priors = Field(default={})
     """What is known beforehand of an axis, such as {z: {scale: 0.95, scale_sigma: 0.02}}. It takes the place of
     what gravcal knows of GRACE, GRACE-FO and CHAMP."""
@@ -118,6 +122,14 @@ class Satellite(Settings):
         paths = as_paths(value)
         # A file or folder of that name is meant as one.
         return [] if isinstance(value, str) and value.lower() == "nadir" and not paths[0].exists() else paths
+
+    @field_validator("density", mode="wrap")
+    @classmethod
+    def _yes_or_settings(cls, value: Any, _: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        """One or the other, so that a fault is named once."""
+        if isinstance(value, Mapping | DensitySettings):
+            return DensitySettings.model_validate(value, context=info.context)
+        return TypeAdapter(bool).validate_python(value)
 
     @field_serializer("attitude", mode="wrap")
     def _as_given(self, paths: list[Path], as_list: SerializerFunctionWrapHandler) -> Any:
@@ -136,6 +148,10 @@ class Satellite(Settings):
         if (self.temperature or self.published) and not (self.accelerometer and self.calibrate == "accelerometer"):
             raise ValueError("temperature and published apply to readouts; give `accelerometer` and calibrate it")
         return self
+
+    @property
+    def density_settings(self) -> DensitySettings:
+        return self.density if isinstance(self.density, DensitySettings) else DensitySettings()
 
     @property
     def points_to_nadir(self) -> bool:

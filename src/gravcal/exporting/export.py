@@ -4,26 +4,40 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 from gravcal.earth.timescales import DAY, SECOND
 from gravcal.errors import GravcalError
-from gravcal.exporting import acceleration_files, calibration_table
+from gravcal.exporting import acceleration_files, calibration_table, density_steps
 from gravcal.exporting.accelerations import REACH_STEPS, Accelerations, at_step, flag_counts, usable
-from gravcal.exporting.density_files import tudelft_text
-from gravcal.exporting.heading import Statement, origin, write_export
+from gravcal.exporting.density_files import csv_header, csv_rows, tudelft_text
+from gravcal.exporting.heading import Statement, origin, require_replaceable, write_export
 from gravcal.exporting.stored import CALIBRATED, DENSITY, StoredSatellite
-from gravcal.store import between
+from gravcal.store import between, write_in_pieces
 
 ACCELERATION_FORMS = ("groops", "level1b", "csv")
-FORMS = (*ACCELERATION_FORMS, "calibration", "tudelft")
+FORMS_OF = {
+    "acceleration": ACCELERATION_FORMS,
+    "calibration": ("calibration", "csv"),
+    DENSITY: ("tudelft", "netcdf", "csv"),
+}
+"""By product. A form without a product means the first that has it."""
+FORMS = tuple(dict.fromkeys(form for forms in FORMS_OF.values() for form in forms))
+_DENSITIES = ("density", "density_orbit_mean")
+_OF_ONE_MONTH = ("recipe", "fingerprint", "input_hashes", "skipped_files", "density_summary", "no_density")
+
+
+def usual_product(form: str) -> str:
+    return next(product for product, forms in FORMS_OF.items() if form in forms)
 
 
 @dataclass
 class Export:
-    """Set the fields up to `step_s`, and call `write`. The others then say what became of the days."""
+    """Set the fields up to `step_s`, and any `product`, and call `write`. The others say what became of the days."""
 
     stored: StoredSatellite
     form: str
@@ -35,10 +49,14 @@ class Export:
     left_out: int = 0
     """How many epochs were not fit to pass on, also on days that have no other."""
     notes: list[str] = field(default_factory=list)
+    product: str = ""
+
+    def __post_init__(self) -> None:
+        self.product = self.product or usual_product(self.form)
 
     @property
     def stage(self) -> str:
-        return DENSITY if self.form == "tudelft" else CALIBRATED
+        return DENSITY if self.product == DENSITY else CALIBRATED
 
     def check(self) -> None:
         """Raises what can be known before anything is written."""
@@ -62,7 +80,12 @@ class Export:
                 yield day
                 on_day()
 
-        (self._write_table if self.form == "calibration" else self._write_days)(months, days())
+        if self.product == "calibration":
+            self._write_table(months, days())
+        elif self.product == DENSITY and self.form != "tudelft":
+            self._write_density(months, days())
+        else:
+            self._write_days(months, days())
 
     def _path(self, day: np.datetime64) -> Path:
         name, date = self.stored.name, day.astype("datetime64[D]")
@@ -87,13 +110,46 @@ class Export:
             elif path.exists():
                 self.notes.append(f"{path} is from an earlier export: its day has no results now. Delete it.")
 
-    def _density_text(self, months: dict[np.datetime64, Path], day: np.datetime64, heading: list[Statement]) -> str:
-        density = self.stored.read(months, day, day + DAY)
-        if density is None:
-            return ""
+    def _density(self, months: dict[np.datetime64, Path], day: np.datetime64) -> xr.Dataset | None:
+        """The day's epochs that have a position. None if none of them has a value."""
+        margin = 2 * (self.step_s or 0) * SECOND
+        if (density := self.stored.read(months, day - margin, day + DAY + margin)) is None:
+            return None
+        # Earlier formats have this dimension, but no variable along it.
+        density = density.drop_dims("axis", errors="ignore")
+        if self.step_s and density.sizes["time"]:
+            density = density_steps.at_step(density, np.arange(day, day + DAY, self.step_s * SECOND), self.step_s)
         density = density.isel(time=np.isfinite(density["altitude"].values))
-        has_values = any(np.isfinite(density[name].values).any() for name in ("density", "density_orbit_mean"))
-        return tudelft_text(density, heading) if has_values else ""
+        return density if any(np.isfinite(density[name].values).any() for name in _DENSITIES) else None
+
+    def _sampling(self) -> list[Statement]:
+        return [("sampling", f"means over {self.step_s} s")] * bool(self.step_s)
+
+    def _density_text(self, months: dict[np.datetime64, Path], day: np.datetime64, heading: list[Statement]) -> str:
+        density = self._density(months, day)
+        return "" if density is None else tudelft_text(density, heading + self._sampling())
+
+    def _write_density(self, months: dict[np.datetime64, Path], days: Iterator[np.datetime64]) -> None:
+        """One file for all days."""
+
+        def each_day() -> Iterator[xr.Dataset]:
+            for day in days:
+                if (density := self._density(months, day)) is not None:
+                    self.days_written.add(day)
+                    yield density
+
+        pieces, heading = each_day(), origin(self.stored, DENSITY) + self._sampling()
+        if (first := next(pieces, None)) is None:
+            return
+        path = self.folder / f"{self.stored.name}_density.{'nc' if self.form == 'netcdf' else 'csv'}"
+        if self.form == "csv":
+            write_export(path, chain([csv_header(first, heading)], map(csv_rows, chain([first], pieces))))
+        else:
+            require_replaceable(path)
+            kept = {key: value for key, value in first.attrs.items() if key not in _OF_ONE_MONTH}
+            first.attrs = {key: text for key, text in heading if key != "warning"} | kept
+            write_in_pieces(chain([first], pieces), path, {"warnings": self.stored.warnings(DENSITY)})
+        self.files.append(path)
 
     def _acceleration_text(
         self, months: dict[np.datetime64, Path], day: np.datetime64, heading: list[Statement]

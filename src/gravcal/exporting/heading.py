@@ -3,22 +3,23 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from gravcal import __version__
-from gravcal.accelerometer.surface import borrowed_panels
-from gravcal.atomic import write_text
-from gravcal.errors import GravcalError
+from gravcal.atomic import atomic_path
+from gravcal.errors import GravcalError, InputError
 from gravcal.exporting.stored import CALIBRATED, DENSITY, StoredSatellite, attributes
+from gravcal.forces.surface.level import borrowed_panels
 
 MARK = "CALIBRATED BY gravcal"
 Statement = tuple[str, str]
 """A key and its value."""
 _MODEL_AS_SOURCE = {
     CALIBRATED: "modelled surface forces fitted to the orbit; not measured",
-    DENSITY: "the orbit alone; the pattern round a revolution is MSIS's, so use the orbit mean",
+    DENSITY: "the orbit alone; what is finer than it resolves is MSIS's pattern",
 }
 _MOST_WARNINGS = 20
 _MARK_WITHIN_BYTES = 4096
@@ -45,6 +46,7 @@ def origin(stored: StoredSatellite, stage: str, month: np.datetime64 | None = No
         ("calibration_id", fingerprint),
         ("time_scale", "GPS"),
         *(_spacecraft(stored) if stage == DENSITY else []),
+        *((key, str(made[key])) for key in ("level", "altitude_km") if key in made),
         *(("warning", text) for text in warnings),
     ]
 
@@ -55,6 +57,9 @@ def _spacecraft(stored: StoredSatellite) -> Iterator[Statement]:
     areas = [panel["area_m2"] for panel in settings.get("spacecraft.panels", [])]
     if areas:
         yield "spacecraft", f"{len(areas)} panels of {sum(areas):.2f} m2 in all; {settings['spacecraft.mass_kg']} kg"
+    elif area_m2 := settings.get("spacecraft.area_m2"):
+        coefficient, mass = settings["spacecraft.drag_coefficient"], settings["spacecraft.mass_kg"]
+        yield "spacecraft", f"{area_m2} m2 with a drag coefficient of {coefficient}; {mass} kg"
     # With mass files, that setting is a sentence.
     mass_kg = mass if isinstance(mass := settings.get("spacecraft.mass_kg"), int | float) else None
     yield from (("caution", text) for text in borrowed_panels(stored.mission, areas, mass_kg))
@@ -72,12 +77,21 @@ def comments(statements: Iterable[Statement]) -> str:
     return re.sub(r'([,;])(?=["=+@-])', r"\1 ", lines)
 
 
-def write_export(path: Path, text: str) -> None:
+def write_export(path: Path, text: str | Iterable[str]) -> None:
+    """The text may come in pieces."""
+    require_replaceable(path)
+    with atomic_path(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        file.writelines([text] if isinstance(text, str) else text)
+
+
+def require_replaceable(path: Path) -> None:
     if path.exists() and not _is_export(path):
         raise GravcalError(f"{path}: is no export of gravcal, and was left as it is. Give --output another folder.")
-    write_text(path, text)
 
 
 def _is_export(path: Path) -> bool:
+    with suppress(InputError):
+        if path.suffix == ".nc":
+            return MARK in str(attributes(path).get("status"))
     with path.open("rb") as file:
         return MARK.encode() in file.read(_MARK_WITHIN_BYTES)

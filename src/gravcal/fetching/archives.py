@@ -1,4 +1,4 @@
-"""Where each mission's files lie, and what is known of the mission. Data only.
+"""Where each mission's files lie, and for which days. Data only.
 
 The addresses follow the archives' published naming, and have not been tried against the archives themselves.
 """
@@ -56,9 +56,6 @@ class Mission:
     last: date
     products: tuple[Product, ...]
     """Where two hold the same, the earlier is the better."""
-    spacecraft: str
-    """As the config has it."""
-    has_own_panels: bool = True
     temperature_matters_from: date = date.max
 
 
@@ -132,16 +129,16 @@ BUILT_IN_FIELD_LAST = date(2009, 12, 31)
 def _grace(name: str, satellite: str) -> Mission:
     products = *_orbit(name, satellite), _GRACE
     # The thermal control was switched off in April 2011.
-    return Mission(date(2002, 3, 17), date(2017, 10, 31), products, "grace", temperature_matters_from=date(2011, 4, 1))
+    return Mission(date(2002, 3, 17), date(2017, 10, 31), products, temperature_matters_from=date(2011, 4, 1))
 
 
 def _grace_fo(name: str, satellite: str, *level1b: Product) -> Mission:
-    return Mission(date(2018, 5, 22), date.max, (*_orbit(name, satellite), *level1b), "grace-fo")
+    return Mission(date(2018, 5, 22), date.max, (*_orbit(name, satellite), *level1b))
 
 
 def _swarm(name: str, satellite: str) -> Mission:
     products = *_orbit(name, satellite), _graz(name, satellite, "attitude", "attitude", "attitude")
-    return Mission(date(2013, 11, 22), date.max, products, "{like: grace, mass_kg: 435}", False)
+    return Mission(date(2013, 11, 22), date.max, products)
 
 
 MISSIONS = {
@@ -149,9 +146,7 @@ MISSIONS = {
     "GRACE-B": _grace("GRACE-2", "grace-b"),
     "GRACE-C": _grace_fo("GRACEFO-1", "grace-c", _GRACE_FO),
     "GRACE-D": _grace_fo("GRACEFO-2", "grace-d", _HYBRID, _TRANSPLANTED),
-    "CHAMP": Mission(
-        date(2000, 7, 15), date(2010, 9, 19), (*_orbit("CHAMP", "champ"), _CHAMP), "{like: grace, mass_kg: 522}", False
-    ),
+    "CHAMP": Mission(date(2000, 7, 15), date(2010, 9, 19), (*_orbit("CHAMP", "champ"), _CHAMP)),
     "SWARM-A": _swarm("Swarm-1", "swarm-a"),
     "SWARM-B": _swarm("Swarm-2", "swarm-b"),
     "SWARM-C": _swarm("Swarm-3", "swarm-c"),

@@ -17,6 +17,7 @@ from gravcal.fetching.downloads import Outcome, State
 from gravcal.fetching.request import DATA_FOLDER, Request
 from gravcal.fetching.verification import has_records
 from gravcal.forces.monthly_fields import REACH, STATIC_ALONE, find_months, month_of_day
+from gravcal.missions.known import shapes, word_for
 
 MONTHLY_MODEL = "itsg"
 _HEADING = "# Written by `gravcal fetch`, which never overwrites it. Relative paths start at this file's folder."
@@ -161,14 +162,12 @@ def _add_calibration(
             "Modelled forces are calibrated in their place, and density comes from the orbit alone."
         )
         config.add(2, "calibrate: model", caution=caution, active=modelled)
-    stand_in = (
-        f"gravcal has no panel model of {name}, and GRACE's stands in. So density's changes hold, but not its level. "
-        "For that, give the satellite's own panels and mass."
+    shape = shapes()[word := word_for(name)]
+    caution = (
+        f"gravcal has no published panels of {name}, and a plain shape stands in. Density's level {shape.level}. "
+        f"The mass is taken as {shape.spacecraft['mass_kg']:g} kg: give yours as {{like: {word}, mass_kg: ...}}."
     )
-    caution = "" if mission.has_own_panels else stand_in
-    config.add(2, f"spacecraft: {mission.spacecraft}", "density: true", caution=caution, active=modelled)
-    if readouts and not mission.has_own_panels:
-        config.add(2, "trend: {model_reference: false}   # borrowed panels are no reference for y and z")
+    config.add(2, f"spacecraft: {word}", "density: true", caution=caution * shape.is_plain, active=modelled)
 
 
 def _add_housekeeping(

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from gravcal.earth.heights import usual_height_km
 from gravcal.errors import ConfigError, InputError
 from gravcal.formats.satellite_series.detection import series_in
 from gravcal.formats.satellite_series.merging import Piece, merge, pieces_of
@@ -73,8 +74,13 @@ def catalogued(path: str | Path, kind: Kind) -> list[dict[str, Any]]:
     return [
         asdict(_survey(member, series))
         | {"standing": list(series.standing), "digest": series.digest(), "measured": series.measured}
+        | ({"height_km": _height_km(series)} if kind == "orbit" else {})
         for member, series in series_in(path, kind)
     ]
+
+
+def _height_km(series: Series) -> float:
+    return usual_height_km(series.values["position"].T[series.valid][:: len(series) // 2000 + 1])
 
 
 def _survey(member: str, series: Series) -> Survey:

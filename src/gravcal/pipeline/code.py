@@ -58,8 +58,10 @@ def module_hash(module: str) -> str:
     return code_hash(PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py"))
 
 
+@cache
 def _script(stage: str) -> Path:
-    return workflow_folder() / "scripts" / f"{stage}.py"
+    folder = workflow_folder() / "scripts"
+    return next(folder.rglob(f"{stage}.py"), folder / f"{stage}.py")
 
 
 def stage_hash(stage: str) -> str:

@@ -25,10 +25,11 @@ _PULSE_RMS_PEAK = np.array([5e-9, 60e-9, 40e-9])
 # At an ap of 400 the wind over the poles is ten times the quiet one.
 _QUIET_AP, _STORM_WIND, _POLAR_POWER, _GUST_KNOT_S = 15.0, 2.2, 6, 240
 _REFLECTIVITY_ERROR, _MASS_ERROR, _HEAT_CAPACITY_ERROR = 0.07, 0.02, 0.3
+_HULL_PANELS = 8
 
 
 def true_spacecraft(random: np.random.Generator) -> SpacecraftSettings:
-    """GRACE as it might really be: each reflectivity 0.07 off in either direction, and another mass."""
+    """GRACE as it might really be: each of the hull's reflectivities 0.07 off, and another mass."""
 
     def changed(known: Reflectivity) -> Reflectivity:
         shares = np.array([known.specular, known.diffuse]) + _REFLECTIVITY_ERROR * random.choice([-1, 1], 2)
@@ -36,6 +37,7 @@ def true_spacecraft(random: np.random.Generator) -> SpacecraftSettings:
         return Reflectivity(specular=specular, diffuse=diffuse)
 
     grace = SpacecraftSettings()
+    hull, antenna = grace.panels[:_HULL_PANELS], grace.panels[_HULL_PANELS:]
     panels = [
         panel.model_copy(
             update={
@@ -44,9 +46,9 @@ def true_spacecraft(random: np.random.Generator) -> SpacecraftSettings:
                 "heat_capacity_j_k": (panel.heat_capacity_j_k or 0) * random.lognormal(0, _HEAT_CAPACITY_ERROR),
             }
         )
-        for panel in grace.panels
+        for panel in hull
     ]
-    return SpacecraftSettings(mass_kg=grace.mass_kg * random.lognormal(0, _MASS_ERROR), panels=tuple(panels))
+    return SpacecraftSettings(mass_kg=grace.mass_kg * random.lognormal(0, _MASS_ERROR), panels=(*panels, *antenna))
 
 
 def attitude(scenario: Scenario, time: Times, position: Floats, velocity: Floats) -> Floats:

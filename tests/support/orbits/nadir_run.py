@@ -15,10 +15,10 @@ from gravcal.sampling.series import Grid
 
 
 class NadirRun:
-    def __init__(self, path, mass_kg):
+    def __init__(self, path, spacecraft):
         (held,) = survey(path, "orbit")
         self.ingested = ingested = ingest(gravcal.read_orbit(path), "nadir", grid=Grid(held.interval_s, held.phase_s))
         self.standard = standard(ingested, derivative(ingested), static(ingested), background(ingested))
-        self.surface = surface(ingested, SpacecraftSettings(mass_kg=mass_kg))
+        self.surface = surface(ingested, SpacecraftSettings.model_validate(spacecraft))
         self.windows, screening = windows(ingested, self.standard, self.surface)
         self.density = density(ingested, self.surface, self.windows, standard=self.standard, screening=screening)

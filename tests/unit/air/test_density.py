@@ -11,7 +11,7 @@ import xarray as xr
 from support.flights import TRUTH, at, clean_inputs, clean_windows, flight
 
 from gravcal.accelerometer.calibrated import calibrated
-from gravcal.accelerometer.surface import borrowed_panels, surface
+from gravcal.accelerometer.surface import surface
 from gravcal.accelerometer.trend import trend
 from gravcal.accelerometer.windows import windows
 from gravcal.air.density import density
@@ -217,16 +217,27 @@ def test_a_config_that_cannot_give_density_is_refused(satellite, more, cure):
         config_from({"period": {"start": "2008-01-01", "end": "2008-01-02"}, "satellites": {"s": entry}} | more)
 
 
-def test_only_another_known_satellite_is_warned_of_graces_panels():
-    areas = [panel.area_m2 for panel in SpacecraftSettings().panels]
-    assert "SWARM-A" in borrowed_panels("SWARM-A", areas)[0]
-    assert borrowed_panels("GRACE-C", areas) == borrowed_panels("", areas) == borrowed_panels("CHAMP", [0.8, 0.8]) == []
-
-
-def test_an_unknown_satellite_of_another_mass_is_warned_of_graces_panels():
-    areas = [panel.area_m2 for panel in SpacecraftSettings().panels]
-    assert "2150 kg" in borrowed_panels("", areas, 2150)[0]
-    assert borrowed_panels("", areas, 470) == borrowed_panels("", [0.8, 0.8], 2150) == []
+@pytest.mark.parametrize("altitude_km", [None, 300, 650])
+def test_at_a_common_height_msiss_own_density_is_pymsiss(altitude_km):
+    ingested, modelled, _ = inputs()
+    exact = modelled[["acceleration"]].assign(
+        acceleration_sigma=0 * modelled["acceleration"], flag=("time", np.zeros(modelled.sizes["time"], int))
+    )
+    found = density(ingested, modelled, exact.assign_attrs(method="joint"), altitude_km=altitude_km)
+    height_km, utc = altitude_km or round(float(found["altitude"].mean()) / 1e3, -1), to_utc(found["time"].values)
+    indices = msis_indices(read_space_weather(builtin_path("space-weather")), utc)
+    place = found["longitude"].values, found["latitude"].values, np.full(len(utc), height_km)
+    right = pymsis.calculate(utc, *place, *indices, version=0, geomagnetic_activity=-1)[:, 0]
+    assert np.isfinite(found["density_at_altitude"]).mean() > 0.9
+    assert np.abs(found["density_at_altitude"] / right - 1).max() < 1e-3
+    count = 2 * round((float(found["revolution"][0]) / 10 - 1) / 2) + 1
+    mean = xr.DataArray(right, dims="time").rolling(time=count, center=True).mean()
+    assert np.abs(found["density_at_altitude_orbit_mean"] / mean - 1).max() < 1e-3
+    # The further the profile must carry it, the less sure it is.
+    share = (found["density_at_altitude_sigma"] / found["density_at_altitude"]).median()
+    assert (share > 0.2) == bool(altitude_km)
+    np.testing.assert_array_equal([found["f107"], found["f107_mean"]], indices[:2])
+    assert list(found.dims) == ["time"]
 
 
 def test_a_level_that_real_air_hardly_has_is_warned_of():

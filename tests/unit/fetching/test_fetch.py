@@ -40,6 +40,7 @@ from gravcal.fetching import daily_tables
 from gravcal.fetching.archives import ROOTS
 from gravcal.fetching.downloads import Downloader
 from gravcal.fetching.request import Request
+from gravcal.forces.surface.settings import SpacecraftSettings
 from gravcal.pipeline.plans.planning import make_plan
 from gravcal.pipeline.records.lock import locked
 
@@ -182,15 +183,15 @@ def test_aod1b_is_used_only_if_it_is_whole(fetch, archives, tmp_path, days):
     assert planned(tmp_path)[0].forces.aod1b == [tmp_path / "data/aod1b"] * (days == 2)
 
 
-def test_champs_version_is_found_and_borrowed_panels_are_no_reference(fetch, archives, tmp_path):
+def test_champs_version_is_found_and_its_own_shape_is_used(fetch, archives, tmp_path):
     archives.files[graz_path("CHAMP", "kinematicOrbit", DAYS[0])] = small_orbit(DAYS[0])
     archives.files[graz_path("CHAMP", "kinematicOrbitCovariance", DAYS[0])] = small_covariance(DAYS[0])
     day = champ(time_of(DAYS[0]), 1e3 * readouts(30), quaternions(30))
     archives.files["/isdc/champ/OG/Level2/ACC/2003/CH-OG-2-ACC+2003_328_00.7.zip"] = zip_of({"day.dat": day})
-    assert "no panel model of CHAMP" in fetch("champ", DAYS[0])
-    config, _, stages = planned(tmp_path)
+    assert "no published panels of CHAMP" in fetch("champ", DAYS[0])
+    _, satellite, stages = planned(tmp_path)
     assert {"readouts", "density"} <= stages
-    assert not config.trend_of("champ").model_reference
+    assert satellite.spacecraft == SpacecraftSettings(like="champ")
     archives.asked.clear()
     fetch("champ", DAYS[0])
     assert archives.asked == []

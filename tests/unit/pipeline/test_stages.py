@@ -114,7 +114,7 @@ def test_a_rule_must_name_what_its_stage_reads():
 def test_each_stage_has_a_rule_and_a_script():
     lines = [line for path in REPOSITORY.glob("rules/*.smk") for line in path.read_text().splitlines()]
     assert {line[5:-1] for line in lines if line.startswith("rule ")} == DECLARED.keys()
-    assert {path.stem for path in REPOSITORY.glob("scripts/*.py")} == DECLARED.keys()
+    assert {path.stem for path in REPOSITORY.glob("scripts/**/*.py")} == DECLARED.keys()
 
 
 def test_no_name_of_a_users_can_collide_with_a_stages_folder():

@@ -27,7 +27,8 @@ def modelled(seconds, absorbed, spacecraft=GRACE):
 def heating(seconds):
     """Sunlight on one side and on top for two thirds of a revolution, and the Earth's heat from below, in W/m²."""
     lit = np.clip(20 * (np.cos(2 * np.pi * np.asarray(seconds) / PERIOD_S) + 0.5), 0, 1)[..., None]
-    return lit * np.array([50, 50, 800, 0, 0, 100, 30, 400]) + np.array([40, 40, 30, 90, 30, 90, 160, 0])
+    sunlight = np.array([50, 50, 800, 0, 0, 100, 30, 400, 50, 50, 0, 700])
+    return lit * sunlight + np.array([40, 40, 30, 90, 30, 90, 160, 0, 40, 40, 40, 40])
 
 
 def test_a_steady_plate_radiates_all_that_it_gets():
@@ -51,7 +52,7 @@ def test_grace_is_within_a_fifth_of_a_nanometre_of_the_whole_model():
         ]
 
     seconds = 45 * PERIOD_S + np.arange(0, 3 * PERIOD_S, 10)
-    kelvin = solve_ivp(warming, (0, seconds[-1]), np.full(9, 290.0), t_eval=seconds, max_step=100, rtol=1e-6).y[:-1].T
+    kelvin = solve_ivp(warming, (0, seconds[-1]), np.full(13, 290.0), t_eval=seconds, max_step=100, rtol=1e-6).y[:-1].T
     expected = -2 / 3 * (radiating * kelvin**4) @ NORMALS / speed_of_light / GRACE.mass_kg
     assert np.abs(expected[:, 1]).max() > 5e-9
     np.testing.assert_allclose(modelled(seconds, heating(seconds)), expected, rtol=0, atol=2e-10)

@@ -35,6 +35,10 @@ from gravcal.store import between
 pytestmark = pytest.mark.long
 
 
+# The simulated flights in ../shared were flown without the antenna.
+EIGHT_PANELS = SpacecraftSettings(mass_kg=487.2, panels=SpacecraftSettings().panels[:8])
+
+
 def stages(orbit, attitude, field=GravityModelSettings(), spacecraft=SpacecraftSettings()):
     ingested = ingest(gravcal.read_orbit(orbit), attitude if attitude == "nadir" else gravcal.read_attitude(attitude))
     etalon = standard(ingested, derivative(ingested), static(ingested, field), background(ingested))
@@ -61,7 +65,7 @@ def errors(found, true, ingested, modelled):
 @pytest.mark.parametrize("orbit", ["orbit", "orbit_exact"])
 def test_swarms_real_storm_drag(shared, orbit):
     folder, field = shared / "swarm_storm", GravityModelSettings(file=shared / "gravity_fields/GGM05S.gfc")
-    ingested, etalon, modelled = stages(folder / f"{orbit}.csv.gz", folder / "attitude.csv.gz", field)
+    ingested, etalon, modelled = stages(folder / f"{orbit}.csv.gz", folder / "attitude.csv.gz", field, EIGHT_PANELS)
     found, manoeuvres = from_orbit(ingested, etalon, modelled)
     truth = pd.read_csv(folder / "truth.csv.gz", comment="#", index_col=0, parse_dates=True).iloc[:, 1]
     mean, mean_z, part, epoch_z = errors(found, truth.reindex(found["time"].values).values, ingested, modelled)
@@ -77,9 +81,9 @@ def test_an_orbit_with_a_position_a_minute_has_honest_sigmas(shared):
     coarse = gravcal.read_orbit(folder / "orbit_exact.csv.gz").isel(time=slice(None, None, 6))
     ingested = ingest(coarse, gravcal.read_attitude(folder / "attitude.csv.gz"))
     etalon = standard(ingested, derivative(ingested), static(ingested, field), background(ingested))
-    found, manoeuvres = from_orbit(ingested, etalon, surface(ingested))
+    found, manoeuvres = from_orbit(ingested, etalon, surface(ingested, EIGHT_PANELS))
     truth = pd.read_csv(folder / "truth.csv.gz", comment="#", index_col=0, parse_dates=True).iloc[:, 1]
-    figures = errors(found, truth.reindex(found["time"].values).values, ingested, surface(ingested))
+    figures = errors(found, truth.reindex(found["time"].values).values, ingested, surface(ingested, EIGHT_PANELS))
     assert (manoeuvres, int(found["density_flag"].max())) == ([], 0)
     assert np.all(figures < [0.03, 1.5, 0.07, 1.5])
 
@@ -106,7 +110,9 @@ def cases(shared):
 
 @pytest.mark.parametrize(("name", "change_m_s"), [("burn", 0.03), ("brake", -0.003)])
 def test_the_air_is_msis_beside_a_burn_with_readouts_and_without(cases, name, change_m_s):
-    ingested, etalon, modelled = stages(only_file(cases / name / "orbit"), only_file(cases / name / "attitude"))
+    ingested, etalon, modelled = stages(
+        only_file(cases / name / "orbit"), only_file(cases / name / "attitude"), spacecraft=EIGHT_PANELS
+    )
     raw = readouts(gravcal.read_accelerometer(only_file(cases / name / "accelerometer")))
     fitted = trend(windows(ingested, etalon, raw, surface=modelled).windows)
     with_readouts = density(ingested, modelled, calibrated(raw, fitted)), manoeuvres_in(fitted)
@@ -122,7 +128,9 @@ def test_the_air_is_msis_beside_a_burn_with_readouts_and_without(cases, name, ch
 
 
 def test_an_eccentric_orbit_is_right_within_its_sigmas(cases):
-    ingested, etalon, modelled = stages(only_file(cases / "ecc/orbit"), only_file(cases / "ecc/attitude"))
+    ingested, etalon, modelled = stages(
+        only_file(cases / "ecc/orbit"), only_file(cases / "ecc/attitude"), spacecraft=EIGHT_PANELS
+    )
     found, _ = from_orbit(ingested, etalon, modelled)
     mean, mean_z, _, epoch_z = errors(found, 1.5 * found["density_msis"].values, ingested, modelled)
     assert mean < 0.005
@@ -132,7 +140,9 @@ def test_an_eccentric_orbit_is_right_within_its_sigmas(cases):
 
 
 def test_the_air_is_msis_on_the_day_after_a_radio_burst(cases):
-    ingested, etalon, modelled = stages(only_file(cases / "flare/orbit"), only_file(cases / "flare/attitude"))
+    ingested, etalon, modelled = stages(
+        only_file(cases / "flare/orbit"), only_file(cases / "flare/attitude"), spacecraft=EIGHT_PANELS
+    )
     assert from_orbit(ingested, etalon, modelled)[0]["density_ratio"].mean() == pytest.approx(1, abs=0.02)
     assert "burst" in modelled.attrs["warnings"]
 

@@ -25,7 +25,7 @@ def makers(shared_cases):
     [("code_grace_a.csv.gz", "code_grace_a_retimed.csv.gz"), ("swarm_cm.oem.gz", "swarm_10s.csv.gz")],
 )
 def test_rounding_changes_neither_the_kind_nor_the_density(makers, rounded, plain):
-    ours, theirs = (NadirRun(makers / name, 487 if "grace" in name else 430) for name in (rounded, plain))
+    ours, theirs = (NadirRun(makers / name, {"mass_kg": 487 if "grace" in name else 430}) for name in (rounded, plain))
     assert ours.windows["reduced_dynamic"].values[ours.windows["status"] == 0].all()
     sigmas = ours.density["density_sigma"] / theirs.density["density_sigma"]
     assert np.abs(ours.density["density"] / theirs.density["density"] - 1).max() < 0.03
@@ -37,7 +37,7 @@ def test_rounding_changes_neither_the_kind_nor_the_density(makers, rounded, plai
 @pytest.mark.parametrize("name", ["grace", "swarm"])
 def test_a_position_a_minute_gives_no_step_and_no_smaller_sigmas(shared, makers, name):
     dense = shared / "grace/rl02/GNV1B_2016-02-14_A_02.dat" if name == "grace" else makers / "swarm_10s.csv.gz"
-    sparse, dense = NadirRun(makers / f"{name}_60s.csv.gz", 450), NadirRun(dense, 450).density
+    sparse, dense = NadirRun(makers / f"{name}_60s.csv.gz", {"mass_kg": 450}), NadirRun(dense, {"mass_kg": 450}).density
     assert not (sparse.standard["join"] == Join.STEP_INSIDE_A_FILE).any()
     for quantity in ("density", "density_orbit_mean"):
         sigma = sparse.density[f"{quantity}_sigma"]

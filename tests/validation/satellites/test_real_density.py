@@ -32,20 +32,29 @@ def scatter(values, true):
 
 # The limits: of running 20-minute means, of orbit means, and of the orbit means' error over sigma.
 @pytest.mark.parametrize(
-    ("name", "mass_kg", "days", "most", "join"),
+    ("name", "spacecraft", "days", "most", "join"),
     [
-        ("gracefo_2024-05", 595, slice(None), (0.098, 0.026, 1.3), ""),
-        ("champ_2002-09", 500, slice(None), (0.075, 0.013, 1.0), "2.4 m at 2002-09-0"),
-        ("swarm_a_2024-05", 420, slice("2024-05-10", "2024-05-12"), (0.16, 0.12, 1.0), "140 m at 2024-05-11T00:00"),
-        ("swarm_b_2024-10", 420, slice("2024-10-10", "2024-10-12"), (0.095, 0.018, 1.4), "32 cm at 2024-10-11T00:00"),
+        ("gracefo_2024-05", {"like": "grace-fo", "mass_kg": 595}, slice(None), (0.098, 0.026, 1.3), ""),
+        ("champ_2002-09", "champ", slice(None), (0.075, 0.013, 1.0), "2.4 m at 2002-09-0"),
+        ("swarm_a_2024-05", "swarm", slice("2024-05-10", "2024-05-12"), (0.16, 0.12, 1.0), "140 m at 2024-05-11T00:00"),
+        (
+            "swarm_b_2024-10",
+            "swarm",
+            slice("2024-10-10", "2024-10-12"),
+            (0.095, 0.018, 1.4),
+            "32 cm at 2024-10-11T00:00",
+        ),
     ],
 )
-def test_density_with_its_level_taken_out(shared, name, mass_kg, days, most, join):
-    run = NadirRun(shared / "real_density" / name / "orbit.csv.gz", mass_kg)
+def test_density_and_its_level(shared, name, spacecraft, days, most, join):
+    run = NadirRun(shared / "real_density" / name / "orbit.csv.gz", spacecraft)
     true = published(shared / "real_density" / name, run.density["time"].values)
     true_mean = Track.of(run.ingested, run.surface).revolution_mean(true)
-    table = run.density.drop_dims("axis", errors="ignore").to_pandas().assign(true=true, true_mean=true_mean).loc[days]
-    level = table["density"].sum() / table["true"][table["density"].notna()].sum()
+    table = run.density.to_pandas().assign(true=true, true_mean=true_mean)
+    whole, level = (
+        own["density"].sum() / own["true"][own["density"].notna()].sum() for own in (table, table.loc[days])
+    )
+    table = table.loc[days]
     error = table["density_orbit_mean"] - level * table["true_mean"]
     of_means, over_sigma = (
         np.sqrt(np.mean((error / unit) ** 2))
@@ -55,12 +64,14 @@ def test_density_with_its_level_taken_out(shared, name, mass_kg, days, most, joi
     ours, of_msis = (scatter(table[column], table["true"]) for column in ("density", "density_msis"))
     kept = table["density"].notna().mean()
     print(
-        f"{name}: error {run.windows['orbit_error'].median():.2f} m, 20 minutes {ours:.1%} (MSIS {of_msis:.1%}), "
+        f"{name}: level {whole:.3f}, error {run.windows['orbit_error'].median():.2f} m, "
+        f"20 minutes {ours:.1%} (MSIS {of_msis:.1%}), "
         f"orbit means {of_means:.1%} at z {over_sigma:.2f}, epochs' z {of_epochs:.2f}, {kept:.0%} kept, "
         f"resolution {table['density_resolution'].median() / 60:.0f} minutes"
     )
     assert np.all(np.array([ours, of_means, over_sigma]) < most)
     assert ours < of_msis
+    assert max(abs(whole - 1), abs(level - 1)) < 0.05
     assert 0.5 < of_epochs < 1.4
     assert kept > 0.9
     assert table["density_resolution"].median() > 1800

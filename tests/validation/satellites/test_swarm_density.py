@@ -14,6 +14,7 @@ from gravcal.accelerometer.windows import windows
 from gravcal.air.density import density
 from gravcal.forces.surface.settings import SpacecraftSettings
 from gravcal.formats.satellite import read_series
+from gravcal.store import between
 
 
 def agreement(ours, published):
@@ -34,7 +35,7 @@ def swing(revolution):
 def test_three_hour_means_follow_the_published_density(shared):
     folder, span = shared / "swarm_month", np.array(["2019-09-03", "2019-10-01"], "datetime64[ns]")
     ingested = ingest(read_series(sorted(folder.glob("*.sp3.gz")), "orbit"), "nadir", span=tuple(span))
-    # GRACE's panels stand in for Swarm's, so the level is not compared.
+    # GRACE's panels stand in for Swarm's, so only the variation is compared here.
     modelled = surface(ingested, SpacecraftSettings(mass_kg=435))
     etalon = standard(ingested, derivative(ingested), static(ingested), background(ingested))
     fitted, screening = windows(ingested, etalon, modelled)
@@ -53,6 +54,13 @@ def test_three_hour_means_follow_the_published_density(shared):
     assert "left out from 2019-09-30" in found.attrs["warnings"]
     assert np.isfinite(found["density"]).mean() > 0.98
     assert fitted["orbit_error"].max() < 0.06
+
+    week = between(ingested, span[0], span[0] + np.timedelta64(7, "D"))
+    own = surface(week, SpacecraftSettings(like="swarm", mass_kg=435))
+    means = density(week, own, fitted, standard=etalon, screening=screening)["density_orbit_mean"].to_series()
+    ours, theirs = pd.concat([means, published], axis=1, sort=True).dropna().sum()
+    print(f"with Swarm's own shape, the first week's level is {ours / theirs:.3f}")
+    assert abs(ours / theirs - 1) < 0.05
 
     # Over all the midnights, nothing changes faster there than it does at other times.
     at_midnight = (found["time"].dt.floor("D") == found["time"]).values[1:]

@@ -1,17 +1,12 @@
-"""What is known of each mission's accelerometer before any data are seen.
-
-The scales along track are those of Van Helleputte et al. (2009), and GRACE's others those of its Technical Note 2.
-The sigmas are several times what was published, since readouts may come scaled already. Swarm's instruments differ too
-much from each other to give any.
-"""
+"""What is known of a mission's accelerometer before any data are seen, and whether the data agree."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from gravcal.arrays import Bools, Floats
+from gravcal.missions.known import Vector, missions, priors_of, word_for
 
-Vector = tuple[float, float, float]
 _CONTRADICTED = 3.5
 
 
@@ -20,24 +15,14 @@ class Instrument(NamedTuple):
     scale: Vector
     scale_sigma: Vector
     drift_sigma: Vector
-    """In nm/s² a day. It is a judgement, some twenty times the drifts in Technical Note 2."""
-
-
-_DRIFT = (10.0, 100.0, 20.0)
-_GRACE = Instrument("GRACE", (0.955, 0.97, 0.94), (0.1, 0.1, 0.1), _DRIFT)
-_GRACE_FO = Instrument("GRACE-FO", (1.0, 1.0, 1.0), (0.1, 0.1, 0.1), _DRIFT)
-_BY_MISSION = {
-    "GRACE-A": _GRACE,
-    "GRACE-B": _GRACE,
-    "GRACE-C": _GRACE_FO,
-    "GRACE-D": _GRACE_FO,
-    "CHAMP": Instrument("CHAMP", (0.85, 0.9, 1.0), (0.15, 0.3, 0.5), (20.0, 100.0, 200.0)),
-}
+    """In nm/s² a day."""
 
 
 def instrument_of(mission: str) -> Instrument | None:
     """`mission` is a name such as GRACE-A."""
-    return _BY_MISSION.get(mission)
+    if not (known := priors_of(mission)):
+        return None
+    return Instrument(missions()[word_for(mission)].name, known.scale, known.scale_sigma, known.drift_sigma)
 
 
 def agree(value: Floats, sigma: Floats, prior: Floats, prior_sigma: Floats, has_prior: Bools) -> Bools:

@@ -13,6 +13,7 @@ from gravcal.accelerometer.period_fitting.calibration import Term
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.window_fitting.columns import REFERENCE_AXES
 from gravcal.earth.timescales import duration, iso_minute
+from gravcal.forces.surface.model_errors import NEEDED_FORCES
 from gravcal.orbit.events import STEPS, Kind, events_in, merged
 from gravcal.orbit.manoeuvres import manoeuvre_warnings, manoeuvres_in
 from gravcal.orbit.quality.stored import errors_in
@@ -142,11 +143,11 @@ def _without_model_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: Tr
     could_have_one = settings.model_reference and windows.attrs["calibrates"] == "accelerometer"
     if across and could_have_one and "reference_disagreement" not in trend:
         known = " and ".join(f"{AXES[k]} to ±{sigma[k]:.0f} nm/s²" for k in across)
-        cure = (
-            "With drag and all radiation switched on under `surface`"
-            if windows.attrs["modelled_forces"]
-            else "With `spacecraft`"
-        )
+        cure, modelled = "With `spacecraft`", windows.attrs["modelled_forces"].split()
+        if set(NEEDED_FORCES) <= set(modelled):
+            cure = "With the true panels in place of a plain shape"
+        elif modelled:
+            cure = "With drag and all radiation switched on under `surface`"
         yield (
             f"The orbit alone gives {known}, as its own offsets pass for bias. {cure}, modelled forces would be a "
             "second reference, typically good to 1 to 3 nm/s² on y and z."

@@ -39,6 +39,11 @@ def drag_acceleration(
     )
 
 
+def plain_drag(velocity: Floats, air: Air, drag_area_per_mass: float) -> Floats:
+    """As `drag_acceleration`, for a body that has only an area and a drag coefficient. Their product is given."""
+    return -drag_area_per_mass / 2 * (air.density.sum(axis=1) * np.linalg.norm(velocity, axis=1))[:, None] * velocity
+
+
 @compiled(error_model="numpy", fastmath={"arcp", "contract"})
 def _sentman(
     velocity: Floats,

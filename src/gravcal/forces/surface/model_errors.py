@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import xarray as xr
 
 from gravcal.arrays import Floats
 
@@ -21,6 +22,16 @@ SHARES = {
 UNMODELLED = 0.5
 # The error in the shape of the variation, which no scale of a single force mends.
 SHAPE = 0.05
+# The radiation on a plain shape is so many times as doubtful as that on the true one.
+_PLAIN_SHAPE_DOUBT = 3.0
+
+
+def radiation_doubt(surface: xr.Dataset) -> float:
+    return _PLAIN_SHAPE_DOUBT if surface.attrs.get("shape") == "plain" else 1.0
+
+
+def can_be_a_reference(surface: xr.Dataset) -> bool:
+    return all(name in surface for name in NEEDED_FORCES) and surface.attrs.get("shape") != "plain"
 
 
 def radiation_sigma(parts: Mapping[str, Floats]) -> Floats:

@@ -2,10 +2,12 @@
 
 import math
 import re
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationInfo, field_validator, model_validator
 
+from gravcal.missions.known import shapes
 from gravcal.settings import FilePath, Settings
 
 
@@ -50,62 +52,45 @@ class Panel(Settings):
         return normal
 
 
-_SOLAR_CELLS = Reflectivity(specular=0.05, diffuse=0.30)
-
-
-def _grace_panels(outer_sides: Reflectivity = _SOLAR_CELLS) -> tuple[Panel, ...]:
-    """The macro model of the GRACE Product Specification Document (Bettadpur, GRACE 327-720).
-
-    Heat capacities and conductances are those of Siemes et al. (2023, J. Space Weather Space Clim. 13, table A3).
-    """
-    kapton = Reflectivity(specular=0.40, diffuse=0.26), Reflectivity(specular=0.23, diffuse=0.15)
-    solar_cells = _SOLAR_CELLS, Reflectivity(specular=0.03, diffuse=0.16)
-    radiator = Reflectivity(specular=0.68, diffuse=0.20), Reflectivity(specular=0.19, diffuse=0.06)
-    side, up = 0.766044, 0.642787
-    faces = [
-        ("front", 0.9551567, (1.0, 0.0, 0.0), kapton, 4000, 0.1),
-        ("rear", 0.9551567, (-1.0, 0.0, 0.0), kapton, 4000, 0.1),
-        ("starboard_outer", 3.1554792, (0.0, side, -up), (outer_sides, solar_cells[1]), 18000, 0.1),
-        ("starboard_inner", 0.2282913, (0.0, -side, up), kapton, 800, 0.1),
-        ("port_outer", 3.1554792, (0.0, -side, -up), (outer_sides, solar_cells[1]), 18000, 0.1),
-        ("port_inner", 0.2282913, (0.0, side, up), kapton, 800, 0.1),
-        ("nadir", 6.0711120, (0.0, 0.0, 1.0), radiator, 10000, 0.5),
-        ("zenith", 2.1673620, (0.0, 0.0, -1.0), solar_cells, 12000, 0.1),
-    ]
-    return tuple(
-        Panel(
-            name=name,
-            area_m2=area,
-            normal=normal,
-            visible=visible,
-            infrared=infrared,
-            heat_capacity_j_k=capacity,
-            conductance_w_k=conductance,
-        )
-        for name, area, normal, (visible, infrared), capacity, conductance in faces
+def _built_in(name: str) -> dict[str, Any]:
+    for word, shape in shapes().items():
+        if word.replace("-", "") == re.sub(r"[\s_-]", "", name.lower()):
+            return shape.spacecraft
+    raise ValueError(
+        f"'{name}' is not a built-in spacecraft: write one of {', '.join(shapes())}; or give mass_kg with area_m2 or "
+        "with panels"
     )
 
 
-def _built_in(name: str) -> dict[str, Any]:
-    """What differs from the defaults."""
-    spelled = re.sub(r"[\s_-]", "", name.lower())
-    if spelled == "grace":
-        return {}
-    if spelled == "gracefo":
-        # Its side arrays absorb 0.90 (Siemes et al. 2023). We share the rest out as on GRACE.
-        return {"mass_kg": 600.0, "panels": _grace_panels(Reflectivity(specular=0.014, diffuse=0.086))}
-    raise ValueError(f"'{name}' is not a built-in spacecraft: write 'grace' or 'grace-fo', or give mass_kg and panels")
+def _default_panels() -> tuple[Panel, ...]:
+    return tuple(map(Panel.model_validate, _built_in("grace")["panels"]))
+
+
+def _listed_or_in_a_table(value: Any, info: ValidationInfo) -> Any:
+    if not isinstance(value, str | Path):
+        return value
+    # Imported only here, as few configs need it.
+    from gravcal.formats.tables.panel_table import read_panels
+
+    return read_panels(TypeAdapter(FilePath).validate_python(value, context=info.context))
 
 
 class SpacecraftSettings(Settings):
-    """Mass and panels. The default, also called `grace`, is a GRACE satellite at launch; `grace-fo` is its follower."""
+    """Mass and shape. The default, also called `grace`, is a GRACE satellite at launch. The other built-in ones are
+    `grace-fo`, `champ` and `swarm`."""
 
     like: str | None = Field(None, exclude=True)
     """A built-in spacecraft whose values fill in the keys that are not given."""
-    mass_kg: float = Field(487.2, gt=0)
-    """The spacecraft's mass. Required with your own panels."""
-    panels: tuple[Panel, ...] = Field(default_factory=_grace_panels, min_length=1)
-    """The faces of the spacecraft; by default the eight of the GRACE macro model."""
+    mass_kg: float = Field(_built_in("grace")["mass_kg"], gt=0)
+    """The spacecraft's mass. Required with your own area or panels."""
+    panels: Annotated[
+        tuple[Panel, ...], BeforeValidator(_listed_or_in_a_table, json_schema_input_type=tuple[Panel, ...] | Path)
+    ] = Field(default_factory=_default_panels)
+    """The faces of the spacecraft, as a list or as a table in a CSV file or a workbook; by default GRACE's twelve."""
+    area_m2: float | None = Field(None, gt=0)
+    """In place of panels: the area that the air meets, whatever the attitude."""
+    drag_coefficient: float = Field(2.2, ge=1, le=10)
+    """That which belongs to `area_m2`."""
     inner_heat_w: float = Field(55.0, ge=0)
     """The heat that is made inside, and leaves through the panels."""
 
@@ -114,14 +99,23 @@ class SpacecraftSettings(Settings):
     def _by_name_or_in_full(cls, value: Any) -> Any:
         if isinstance(value, str):
             return _built_in(value)
-        if isinstance(value, dict) and "panels" in value and "mass_kg" not in value:
-            raise ValueError("give mass_kg with your own panels")
-        if isinstance(value, dict) and isinstance(value.get("like"), str):
-            return _built_in(value["like"]) | {key: item for key, item in value.items() if key != "like"}
-        return value
+        if not isinstance(value, dict):
+            return value
+        own = {key: item for key, item in value.items() if key != "like"}
+        if own.get("area_m2") is not None:
+            own = {"panels": ()} | own
+        if isinstance(value.get("like"), str):
+            return _built_in(value["like"]) | own
+        if "panels" in own and "mass_kg" not in own:
+            raise ValueError(f"give mass_kg with your own {'area_m2' if 'area_m2' in own else 'panels'}")
+        return own | {"like": value["like"]} if "like" in value else own
 
     @model_validator(mode="after")
-    def _all_warm_or_none(self) -> Self:
+    def _one_shape(self) -> Self:
+        if bool(self.panels) == bool(self.area_m2):
+            raise ValueError("give either panels or area_m2")
+        if self.panels and self.drag_coefficient != type(self).model_fields["drag_coefficient"].default:
+            raise ValueError("drag_coefficient belongs to area_m2. Give that too, or leave the drag to the panels")
         if len({panel.heat_capacity_j_k is None for panel in self.panels}) > 1:
             raise ValueError("give heat_capacity_j_k for every panel or for none")
         return self

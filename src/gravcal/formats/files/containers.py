@@ -3,7 +3,7 @@
 import io
 import tarfile
 import zipfile
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, cast
@@ -29,6 +29,8 @@ class Member:
     """Its first HEAD_BYTES."""
     read: Callable[[], bytes]
     """All of it. Call this at most once, before moving on to the next member."""
+    pieces: Callable[[], Iterable[bytes]]
+    """In place of `read`: the same, a few megabytes at a time."""
 
 
 def members(path: str | Path) -> Generator[Member]:
@@ -119,6 +121,14 @@ class _Walk:
                 except tarfile.TarError as error:
                     raise InputError(name, f"is truncated ({error})", source.DOWNLOAD_AGAIN) from error
 
+        def pieces() -> Iterator[bytes]:
+            yield head
+            with source.damage_reported(name):
+                try:
+                    yield from iter(lambda: stream.read(_SKIP_BYTES), b"")
+                except tarfile.TarError as error:
+                    raise InputError(name, f"is truncated ({error})", source.DOWNLOAD_AGAIN) from error
+
         if source.is_compressed(head):
             inner = source.decompressing(cast(IO[bytes], _Forward(stream, head)), head, name, self._member_limit)
             yield from self.visit(_Forward(inner, count=self._count_bytes), path, layers + 1)
@@ -127,7 +137,7 @@ class _Walk:
         elif head[257:262] == b"ustar":
             yield from self._tar(_Forward(stream, head), path, layers + 1)
         else:
-            yield Member(path, name, head, read)
+            yield Member(path, name, head, read, pieces)
 
     def _zip(self, stream: IO[bytes], path: str, layers: int) -> Iterator[Member]:
         with zipfile.ZipFile(stream) as archive:
@@ -145,7 +155,7 @@ class _Walk:
         book = Workbook(stream, self._name(path))
         for title in book.visible_titles:
             text, inner = "\n".join(book.lines(title)).encode(), _joined(path, title)
-            yield Member(inner, self._name(inner), text[:HEAD_BYTES], io.BytesIO(text).read)
+            yield Member(inner, self._name(inner), text[:HEAD_BYTES], io.BytesIO(text).read, [text].copy)
 
     def _name(self, path: str) -> str:
         return f"{self._file} (member {path})" if path else self._file

@@ -7,8 +7,10 @@ import numpy as np
 
 from gravcal.configuration.config import Config, Satellite
 from gravcal.earth.timescales import DAY
+from gravcal.errors import ConfigError
 from gravcal.pipeline.inputs.catalogue import Catalogue
 from gravcal.pipeline.inputs.inventory import Holdings, mission_of
+from gravcal.pipeline.inputs.references import reference_holdings, twin_in
 
 Span = tuple[np.datetime64, np.datetime64]
 
@@ -68,3 +70,29 @@ class Case:
 
         assert self.catalogue is not None
         return {"monthly": monthly_holdings(patterns, self.catalogue, *self.period)}
+
+    @property
+    def altitude_km(self) -> float:
+        """The density's common height."""
+        orbits = sorted(self.inventory["orbit"].sound(*self.period), key=lambda held: held.start)
+        usual = next(held.survey["height_km"] for held in orbits if held.survey["valid_records"])
+        return self.satellite.density_settings.altitude_km or usual
+
+    def twins(self) -> dict[str, str]:
+        """The satellites of this config whose densities are references, by those references' keys."""
+        references = self.satellite.density_settings.references
+        twins = {f"references.{name}": twin_in(self.config, patterns) for name, patterns in references.items()}
+        for key in (key for key, twin in twins.items() if twin == self.name):
+            raise ConfigError(
+                f"satellites.{self.name}.density.{key}: is this very density. Give another, or a copy of it."
+            )
+        return {key: twin for key, twin in twins.items() if twin}
+
+    def reference_files(self) -> dict[str, Holdings]:
+        """Those of all other references."""
+        assert self.catalogue is not None
+        return {
+            key: reference_holdings(f"satellites.{self.name}.density.{key}", patterns, self.catalogue, self.period)
+            for name, patterns in self.satellite.density_settings.references.items()
+            if (key := f"references.{name}") not in self.twins()
+        }

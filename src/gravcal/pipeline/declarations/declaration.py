@@ -35,6 +35,10 @@ class Read:
     when: Callable[[Case], bool] = _always
     margin_s: Margin | None = None
     """By default that of the stage which reads."""
+    satellites: Callable[[Case], Mapping[str, str]] | None = None
+    """To read those of other satellites instead: their names by their roles. They may lack a month."""
+    only_warnings: bool = False
+    """Whether the script takes no values from them. The manual's graph then leaves the arrow out."""
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,9 @@ _BLOCK = re.compile(r"(?<=```mermaid\n).*?(?=```)", re.DOTALL)
 
 
 def _lines(stage: Stage) -> list[str]:
-    always = [read.stage for read in stage.reads if read.when is Read.when]
-    sometimes = [read.stage for read in stage.reads if read.stage not in always]
+    reads = [read for read in stage.reads if not read.only_warnings]
+    always = [read.stage for read in reads if read.when is Read.when]
+    sometimes = [read.stage for read in reads if read.stage not in always]
     arrows = {"-->": always, "-.->": sometimes}
     lines = [f"{' & '.join(dict.fromkeys(read))} {arrow} {stage.name}" for arrow, read in arrows.items() if read]
     return lines or [stage.name]

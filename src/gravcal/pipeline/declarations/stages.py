@@ -47,6 +47,17 @@ def _calibrates_readouts(case: Case) -> bool:
     return _is_calibrated(case) and not _calibrates_model(case)
 
 
+def _has_density(case: Case) -> bool:
+    return bool(case.satellite.density)
+
+
+# The stages whose warnings a density carries.
+_BEFORE_DENSITY = {
+    name: _calibrates_readouts if name in ("readouts", "inspection", "trend") else _has_density
+    for name in ("ingest", "readouts", "background", "static", "surface", "inspection", "standard", "windows", "trend")
+}
+
+
 def _readouts_or_surface(margin_s: Margin | None = None) -> list[Read]:
     """The series that is calibrated. A script calls it "readouts" in either case."""
     return [
@@ -75,7 +86,11 @@ def _calibrated_margin_s(case: Case) -> float:
 
 
 def _trend_settings(case: Case) -> dict[str, Any]:
-    return {"trend": case.config.trend_of(case.name), "prior": case.satellite.prior, "mission": case.mission}
+    from gravcal.missions.known import priors_of
+
+    settings = {"trend": case.config.trend_of(case.name), "prior": case.satellite.prior, "mission": case.mission}
+    known = priors_of(case.mission)
+    return settings | {"instrument": known and known.model_dump(exclude={"source"})}
 
 
 def _gravity_settings(case: Case) -> dict[str, Any]:
@@ -102,13 +117,16 @@ def _surface_models(case: Case) -> WithInputFiles:
 def _surface_settings(case: Case) -> dict[str, Any]:
     from importlib.metadata import version
 
+    from gravcal.forces.surface.level import level_of
+
+    assert case.satellite.spacecraft is not None
     settings: dict[str, Any] = {
         "surface": _surface_models(case),
         "spacecraft": case.satellite.spacecraft,
         "pymsis": version("pymsis"),
     }
-    settings["mission"] = case.mission
-    if not (case.satellite.mass and case.satellite.spacecraft):
+    settings |= {"mission": case.mission, "level": level_of(case.satellite.spacecraft, case.mission)._asdict()}
+    if not case.satellite.mass:
         return settings
     return settings | {
         "ingest": {"on_corrupt": case.config.ingest.on_corrupt},
@@ -242,9 +260,9 @@ SATELLITE_STAGES = (
         seconds_a_day=0.01,
     ),
     SatelliteStage(
-        name="density",
-        when=lambda case: case.satellite.density,
-        writes=[_FITTED + "/density/{month}.nc"],
+        name="air",
+        when=_has_density,
+        writes=[_FITTED + "/air/{month}.nc"],
         reads=[
             Read("ingest"),
             Read("surface"),
@@ -253,9 +271,23 @@ SATELLITE_STAGES = (
             Read("standard", when=_calibrates_model),
         ],
         margin_s=lambda case: DENSITY_ARC_S / 2 if _calibrates_model(case) else DENSITY_MARGIN_S,
-        set_by=lambda case: {"surface": _surface_models(case)},
+        set_by=lambda case: {"surface": _surface_models(case), "density.altitude_km": case.altitude_km},
+        group="density",
         warm_up="windows",
         seconds_a_day=0.1,
+    ),
+    SatelliteStage(
+        name="density",
+        when=_has_density,
+        writes=[_FITTED + "/density/{month}.nc"],
+        reads=[
+            *(Read(name, when=when, margin_s=0.0, only_warnings=True) for name, when in _BEFORE_DENSITY.items()),
+            Read("air", margin_s=0.0),
+            Read("air", margin_s=0.0, satellites=lambda case: case.twins()),
+        ],
+        files=lambda case: case.reference_files(),
+        margin_s=DENSITY_MARGIN_S,
+        set_by=lambda case: {"density.references": list(case.satellite.density_settings.references)},
     ),
     SatelliteStage(
         name="models",

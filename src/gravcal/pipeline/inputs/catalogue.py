@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 from gravcal.atomic import write_text
 from gravcal.errors import GravcalError, InputError
+from gravcal.formats.satellite_series.missions import SPELLINGS
 from gravcal.pipeline.code import module_hash
 from gravcal.pipeline.records.attributes import stamp_of
 
@@ -38,7 +39,7 @@ def _survey(path: Path, kind: str) -> dict[str, Any]:
 class Catalogue:
     def __init__(self, store: Path, announce: Callable[[str], None] = lambda text: None) -> None:
         self._store, self._announce = store, announce
-        self._readers = module_hash("gravcal.formats.satellite")
+        self._readers = [module_hash("gravcal.formats.satellite"), SPELLINGS]
         self._hashes: dict[str, list[Any]] = {}
         self._surveys: dict[str, dict[str, Any]] = {}
         self._checked: dict[Path, str] = {}

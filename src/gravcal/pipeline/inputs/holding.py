@@ -18,6 +18,8 @@ class Holding:
     end: np.datetime64
     survey: dict[str, Any] = field(default_factory=dict)
     fault: InputError | None = None
+    part: int | None = None
+    """Its number, in a file that is read in parts."""
 
     @property
     def name(self) -> str:

@@ -16,7 +16,7 @@ from gravcal.pipeline.inputs.daily_tables import pole_of_drops
 from gravcal.pipeline.inputs.inventory import Holdings, take_inventory
 from gravcal.pipeline.plans.recipes import PlannedJob, arguments_of, file_hashes, signature
 from gravcal.pipeline.plans.report_jobs import report_jobs
-from gravcal.pipeline.plans.satellite_jobs import SatellitePlan
+from gravcal.pipeline.plans.satellite_jobs import satellite_jobs
 from gravcal.pipeline.records.layout import PRIVATE
 
 
@@ -63,12 +63,10 @@ def catalogue_of(config: Config, announce: Callable[[str], None] = lambda text: 
 
 def make_plan(config: Config, announce: Callable[[str], None] = lambda text: None) -> Plan:
     catalogue = catalogue_of(config, announce)
-    jobs, inventories = [], {}
     try:
         with using_orientation(config.earth_orientation):
-            for name, satellite in config.satellites.items():
-                inventories[name] = take_inventory(name, satellite, catalogue)
-                jobs += SatellitePlan(config, name, inventories[name], catalogue).jobs
+            inventories = {name: take_inventory(name, own, catalogue) for name, own in config.satellites.items()}
+            jobs = satellite_jobs(config, inventories, catalogue)
             for stage in ENTRY_STAGES:
                 jobs += [_entry_job(stage, Case(config, name), catalogue) for name in getattr(config, stage.name)]
     finally:

@@ -1,6 +1,6 @@
 """The jobs of one satellite, from the declared stages: one for each month, or one over the whole period."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -57,7 +57,8 @@ class _Run:
     @property
     def is_local(self) -> bool:
         """Whether a month's values follow from the input files in and near that month alone."""
-        return self.stage.is_monthly and all(source.is_local for source, _ in self.sources.values())
+        sources = (source for source, _ in self.sources.values())
+        return self.stage.is_monthly and all(own.is_local and own.case.name == self.case.name for own in sources)
 
     def outputs(self, month: str) -> list[str]:
         names = {"satellite": self.case.name, "model": self.case.model, "method": self.case.config.calibration.method}
@@ -76,12 +77,14 @@ class SatellitePlan:
         self._months = {str(month): self._clipped(*np.array([month, month + 1], "datetime64[ns]")) for month in months}
         for kind, holdings in inventory.items():
             self._require_data(kind, holdings)
-        cases = [Case(config, name, model, inventory, catalogue) for model in config.gravity.used]
+        self._cases = [Case(config, name, model, inventory, catalogue) for model in config.gravity.used]
         self._runs: dict[str, dict[str, _Run]] = {}
-        self.jobs: list[PlannedJob] = []
-        for stage in SATELLITE_STAGES:
-            wanted = filter(stage.when, cases if stage.for_each_model else cases[:1])
-            self._runs[stage.name] = {case.model: self._plan(stage, case) for case in wanted}
+
+    def jobs_of(self, stage: SatelliteStage, plans: Mapping[str, "SatellitePlan"]) -> list[PlannedJob]:
+        """Every satellite's plan must have been asked for the stages before it."""
+        wanted = filter(stage.when, self._cases if stage.for_each_model else self._cases[:1])
+        self._runs[stage.name] = {case.model: self._plan(stage, case, plans) for case in wanted}
+        return [job for run in self._runs[stage.name].values() for job in run.jobs.values()]
 
     def _require_data(self, kind: str, holdings: Holdings) -> None:
         if in_period := holdings.sound(*self._period):
@@ -108,19 +111,24 @@ class SatellitePlan:
     def _widened(self, span: Span, reach: Reach) -> Span:
         return self._clipped(span[0] - duration(reach[0]), span[1] + duration(reach[1]))
 
-    def _sources(self, stage: SatelliteStage, case: Case) -> Iterator[tuple[str, tuple[_Run, Reach]]]:
+    def _sources(
+        self, stage: SatelliteStage, case: Case, plans: Mapping[str, "SatellitePlan"]
+    ) -> Iterator[tuple[str, tuple[_Run, Reach]]]:
         for read in (read for read in stage.reads if read.when(case)):
             runs, role = self._runs.get(read.stage), read.role or read.stage
             if not runs:
                 raise LookupError(f"{stage.name} reads {read.stage}: declare that before it, or give the read a `when`")
             reach = _reach(stage.margin_s if read.margin_s is None else read.margin_s, case)
-            if "{model}" in role:
+            if read.satellites:
+                others = {role: plans[name]._runs[read.stage] for role, name in read.satellites(case).items()}
+                yield from ((role, (own[case.model], reach)) for role, own in others.items())
+            elif "{model}" in role:
                 yield from ((role.format(model=model), (run, reach)) for model, run in runs.items())
             else:
                 yield role, (runs.get(case.model) or next(iter(runs.values())), reach)
 
-    def _plan(self, stage: SatelliteStage, case: Case) -> _Run:
-        settings, sources = stage.set_by(case), dict(self._sources(stage, case))
+    def _plan(self, stage: SatelliteStage, case: Case, plans: Mapping[str, "SatellitePlan"]) -> _Run:
+        settings, sources = stage.set_by(case), dict(self._sources(stage, case, plans))
         files, reach = dict(stage.files(case)), _reach(stage.margin_s, case)
         reaches = dict.fromkeys(files, reach) | {role: reach for role, (_, reach) in sources.items()}
         own = signature(stage.name, settings, self._catalogue)
@@ -134,12 +142,12 @@ class SatellitePlan:
             raise ConfigError(
                 f"satellites.{self._name}: orbit and readouts have no month in common. Give files of the same days."
             )
-        self.jobs += run.jobs.values()
         return run
 
     def _has_data(self, run: _Run, month: str) -> bool:
         if run.sources:
-            return all(month in source.jobs for source, _ in run.sources.values() if source.stage.is_monthly)
+            own = (source for source, _ in run.sources.values() if source.case.name == self._name)
+            return all(month in source.jobs for source in own if source.stage.is_monthly)
         span, (main, *others) = self._months[month], run.files.values()
         is_damaged = any(held.fault for holdings in (main, *others) for held in holdings.overlapping(*span))
         # A job is there to stop at a damaged file, even if the month has no other.
@@ -197,7 +205,8 @@ class SatellitePlan:
             with_drag += needed * (step.stage.name == "surface" and self._config.surface.drag)
             days = (day for held in step.files.values() for day in held.contests_in(*spans[-1]))
             preferred |= {self._catalogue.hash(winner.path) for day in days for _, winner in day.ties}
-            waiting += [(source, self._widened(needed, reach)) for source, reach in step.sources.values()]
+            further = ((source, self._widened(needed, reach)) for source, reach in step.sources.values())
+            waiting += [item for item in further if item not in waiting]
         reads = min(start for start, _ in spans), max(end for _, end in spans)
         recipe = {"stages": stages, "span": list(map(str, span)), "reads": list(map(str, reads))}
         tables = {"earth_orientation": table_digest(*reads)} if "ingest" in stages else {}
@@ -214,7 +223,19 @@ def _paths(run: _Run, span: Span) -> list[Path]:
 
 
 def _files_argument(run: _Run, span: Span) -> dict[str, Any]:
-    return {
-        kind: {"satellite": holdings.satellite, "paths": sorted({str(h.path) for h in holdings.overlapping(*span)})}
-        for kind, holdings in run.files.items()
-    }
+    argument: dict[str, Any] = {}
+    for kind, holdings in run.files.items():
+        held = holdings.overlapping(*span)
+        own: dict[str, Any] = {"satellite": holdings.satellite, "paths": sorted({str(each.path) for each in held})}
+        for each in (each for each in held if each.part is not None):
+            own.setdefault("parts", {}).setdefault(str(each.path), []).append(each.part)
+        argument[kind] = own
+    return argument
+
+
+def satellite_jobs(
+    config: Config, inventories: Mapping[str, dict[str, Holdings]], catalogue: Catalogue
+) -> list[PlannedJob]:
+    """Stage by stage, as one satellite may read another's results."""
+    plans = {name: SatellitePlan(config, name, inventory, catalogue) for name, inventory in inventories.items()}
+    return [job for stage in SATELLITE_STAGES for plan in plans.values() for job in plan.jobs_of(stage, plans)]

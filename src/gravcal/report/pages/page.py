@@ -53,16 +53,27 @@ def write_report(contents: Contents, folder: Path, provenance: Mapping[str, Any]
     write_page(contents, draw_parts(contents), folder, provenance)
 
 
+def _satellite_sections(contents: Contents, parts: Parts, name: str) -> list[Rendered]:
+    satellite = contents.satellite(name)
+    coverage = Coverage.from_plain(satellite.period, parts[name, COVERAGE_TOPIC]["coverage"])
+    trend = load_result(satellite.trend) if satellite.trend else None
+    answer = rendered(answer_section(contents, satellite, trend, coverage))
+    topics = [section for (owner, _), part in parts.items() if owner == name for section in part["sections"]]
+    if not satellite.density:
+        return [answer, *topics]
+    # Density comes first, with the warnings. The scales of modelled forces are then only a detail.
+    (density,) = parts[name, "density"]["sections"]
+    moved = {"answer": [], "details": answer["answer"]} if satellite.calibrates_model else {}
+    others = [section for section in topics if section is not density]
+    return [density | {"warnings": answer["warnings"]}, answer | {"warnings": []} | moved, *others]
+
+
 def _sections(contents: Contents, parts: Parts, provenance: Mapping[str, Any]) -> Iterator[Rendered]:
-    unanswered = set(contents.satellites)
+    for name in sorted(contents.satellites, key=lambda name: not contents.satellite(name).density):
+        yield from _satellite_sections(contents, parts, name)
     for (owner, _), part in parts.items():
-        if owner in unanswered:
-            unanswered.remove(owner)
-            satellite = contents.satellite(owner)
-            coverage = Coverage.from_plain(satellite.period, parts[owner, COVERAGE_TOPIC]["coverage"])
-            trend = load_result(satellite.trend) if satellite.trend else None
-            yield rendered(answer_section(contents, satellite, trend, coverage))
-        yield from part["sections"]
+        if owner not in contents.satellites:
+            yield from part["sections"]
     yield rendered(provenance_section(contents, provenance))
 
 

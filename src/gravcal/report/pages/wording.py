@@ -34,7 +34,9 @@ def force_name(variable: str) -> str:
 
 
 def length_of_time(seconds: float) -> str:
-    return counted(round(seconds / 86400), "day") if seconds >= 86400 else counted(round(seconds / 60), "minute")
+    if seconds >= 86400:
+        return counted(round(seconds / 86400), "day")
+    return counted(round(seconds / 3600), "hour") if seconds >= 3 * 3600 else counted(round(seconds / 60), "minute")
 
 
 def decimals_for(sigmas: Floats) -> str:

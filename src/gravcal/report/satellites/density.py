@@ -1,70 +1,49 @@
-"""The air's density over time, round a few revolutions, and over latitude and local time."""
+"""The report on the air's density: its answer, and then a few revolutions, a map and the flags."""
 
 from functools import partial
 
 import numpy as np
 
 from gravcal.air.flags import DensityFlag
+from gravcal.air.summary import MSIS, OURS, Summary
 from gravcal.arrays import Floats, Ints
-from gravcal.earth.timescales import J2000, duration, seconds_since
-from gravcal.report.pages.blocks import Block, Cell, Chart, Paragraph, Table
+from gravcal.earth.timescales import J2000, duration
+from gravcal.report.air.history import (
+    DENSITY_LABEL,
+    DENSITY_UNIT,
+    bin_edges_s,
+    history_chart,
+    over,
+    reference_colour,
+    reference_names,
+)
+from gravcal.report.air.latitudes import latitude_chart
+from gravcal.report.pages.blocks import Block, Cell, Chart, Paragraph, Section, Table
 from gravcal.report.pages.contents import SatelliteResults
 from gravcal.report.pages.drawing import add_legend, date_axis, new_figure
 from gravcal.report.pages.wording import length_of_time
 from gravcal.report.satellites.archive import in_pieces, read_span
+from gravcal.store import stored_attributes
 
-_MOST_BINS = 700
 # Four revolutions.
 _DETAIL_S = 22500.0
 _HOURS, _LATITUDES = np.linspace(0, 24, 49), np.linspace(-90, 90, 37)
-_NAMES = ["density_orbit_mean", "density_orbit_mean_sigma", "density", "density_msis"]
-_NAMES += ["local_solar_time", "latitude", "density_flag"]
+_NAMES = ["density", "density_msis", "density_at_altitude", "local_solar_time", "latitude", "density_flag"]
 
 
 def _sums(edges_s: Floats, seconds: Floats, *values: Floats) -> tuple[Floats, Floats, Ints]:
     """Counts and sums in bins of time, and of local time and latitude; and the count of each flag."""
-    mean, sigma, density, msis, hour, latitude, flag = values
-    has_mean, has_density = np.isfinite(mean), np.isfinite(density)
-    in_time = [
-        np.histogram(seconds[has_mean], edges_s, weights=each[has_mean])[0]
-        for each in (np.ones(len(mean)), mean, sigma)
-    ]
-    both = has_mean & has_density
-    in_time += [np.histogram(seconds[both], edges_s, weights=each[both])[0] for each in (density, msis)]
-    place = hour[has_density], latitude[has_density], (_HOURS, _LATITUDES)
-    in_place = [np.histogram2d(*place, weights=each[has_density])[0] for each in (np.ones(len(mean)), density, msis)]
+    density, msis, at_altitude, hour, latitude, flag = values
+    known = np.isfinite(density)
+    in_time = [np.histogram(seconds[known], edges_s, weights=each[known])[0] for each in (density, msis)]
+    place, each = (hour[known], latitude[known], (_HOURS, _LATITUDES)), (np.ones(len(msis)), at_altitude, density, msis)
+    in_place = [np.histogram2d(*place, weights=own[known])[0] for own in each]
     return np.array(in_time), np.array(in_place), np.bincount(flag.astype(int), minlength=len(DensityFlag))
-
-
-def _over(sums: Floats, count: Floats) -> Floats:
-    return np.asarray(sums / np.where(count > 0, count, np.nan))
-
-
-def _time_chart(satellite: SatelliteResults, edges_s: Floats, sums: Floats) -> Chart:
-    time, bin_s = J2000 + duration((edges_s[1:] + edges_s[:-1]) / 2), edges_s[1] - edges_s[0]
-    mean, sigma = _over(sums[1:3], sums[0])
-    figure = new_figure(4.6)
-    above, below = figure.subplots(2, sharex=True, height_ratios=[2, 1])
-    above.fill_between(time, mean - 3 * sigma, mean + 3 * sigma, color="C1", alpha=0.45, linewidth=0, label="± 3 sigma")
-    above.plot(time, mean, label="orbit mean")
-    above.set(ylabel="density (kg/m³)", ylim=(0, None))
-    below.axhline(1, color="0.4", linewidth=0.8)
-    below.plot(time, _over(sums[3], sums[4]))
-    below.set_ylabel("over MSIS")
-    figure.align_ylabels()
-    date_axis(below, *satellite.period)
-    add_legend(figure)
-    caption = (
-        f"Density along the orbit, as means over {length_of_time(bin_s)}. The band holds the errors of the calibration "
-        "and of the modelled radiation forces. It leaves out winds, and the drag coefficient, whose error is the same "
-        "share at all times"
-    )
-    return Chart(f"{satellite.name}-density", caption, figure)
 
 
 def _detail_chart(satellite: SatelliteResults, edges_s: Floats, sums: Floats) -> Chart | None:
     """Around the time at which the density departs most from its usual ratio to MSIS."""
-    ratio = _over(sums[3], sums[4])
+    ratio = over(*sums)
     bins = np.flatnonzero(np.isfinite(ratio))
     start_s, end_s = edges_s[0], edges_s[-1]
     if len(bins):
@@ -78,12 +57,15 @@ def _detail_chart(satellite: SatelliteResults, edges_s: Floats, sums: Floats) ->
     time, msis, ours, sigma = (found[name].values for name in ("time", "density_msis", "density", "density_sigma"))
     figure = new_figure(4.6)
     above, below = figure.subplots(2, sharex=True, height_ratios=[2, 1])
-    for panel, unit in ((above, 1), (below, msis)):
+    for panel, unit in ((above, DENSITY_UNIT), (below, msis)):
         band = (ours - sigma) / unit, (ours + sigma) / unit
-        panel.fill_between(time, *band, color="C1", alpha=0.45, linewidth=0, label="± 1 sigma" * (panel is above))
-        panel.plot(time, ours / unit, color="C0", label="gravcal" * (panel is above))
-        panel.plot(time, msis / unit, "--", color="0.3", linewidth=1, label="MSIS" * (panel is above))
-    above.set(ylabel="density (kg/m³)", ylim=(0, None))
+        panel.fill_between(time, *band, color="C0", alpha=0.3, linewidth=0, label="± 1 sigma" * (panel is above))
+        panel.plot(time, ours / unit, color="C0", label=OURS * (panel is above))
+        panel.plot(time, msis / unit, "--", color="0.3", linewidth=1, label=MSIS * (panel is above))
+        for k, name in enumerate(reference_names(satellite)):
+            theirs = found["density_reference"].values[k] / unit
+            panel.plot(time, theirs, color=reference_colour(k), linewidth=0.8, label=f" {name}" * (panel is above))
+    above.set(ylabel=f"density ({DENSITY_LABEL})", ylim=(0, None))
     below.set_ylabel("over MSIS")
     figure.align_ylabels()
     date_axis(below, time[0], time[-1] + duration(1.0))
@@ -98,22 +80,42 @@ def _detail_chart(satellite: SatelliteResults, edges_s: Floats, sums: Floats) ->
 def _place_chart(satellite: SatelliteResults, sums: Floats) -> Chart:
     figure = new_figure(3.8)
     panels = figure.subplots(1, 2, sharey=True)
-    mean, ratio = _over(sums[1], sums[0]), _over(sums[1], sums[2])
+    mean, ratio = over(sums[1], sums[0]) / DENSITY_UNIT, over(sums[2], sums[3])
     figure.colorbar(panels[0].pcolormesh(_HOURS, _LATITUDES, mean.T, rasterized=True))
     figure.colorbar(panels[1].pcolormesh(_HOURS, _LATITUDES, ratio.T, cmap="cividis", rasterized=True))
-    for panel, title in zip(panels, ("Density (kg/m³)", "Over MSIS"), strict=True):
+    for panel, title in zip(panels, (f"Density ({DENSITY_LABEL})", "Over MSIS"), strict=True):
         panel.set(title=title, xlabel="local solar time (h)", xticks=range(0, 25, 6), yticks=range(-90, 91, 30))
     panels[0].set_ylabel("latitude (°)")
-    caption = "Mean density at the satellite's own height, which changes with latitude. White places were not visited"
+    caption = "Mean density at the common height. White places were not visited"
     if satellite.calibrates_model:
         caption += ". From the orbit alone, the pattern is MSIS's wherever drag is too weak to resolve it"
     return Chart(f"{satellite.name}-density-map", caption, figure)
 
 
+def _agreement_table(name: str, summary: Summary) -> Table:
+    rows: list[list[Cell]] = [
+        [pair, kind, own.values, own.ratio, 100 * own.scatter, own.correlation]
+        for pair, *both in summary.agreements
+        for kind, own in zip(("epochs", "orbit means"), both, strict=True)
+    ]
+    caption = (
+        "Agreement, where both have a value. The ratio is that of the two means. The scatter is the standard deviation "
+        "of the ratio's logarithm"
+    )
+    columns = ["densities", "of", "values", "ratio", "scatter (%)", "correlation"]
+    return Table(f"{name}-density-agreement", caption, columns, rows, ["", "", "d", ".3f", ".1f", ".3f"])
+
+
+def density_section(satellite: SatelliteResults) -> Section:
+    answer: list[Block] = [Paragraph("No epoch has a density.")]
+    if summary := Summary.of(map(stored_attributes, satellite.density)):
+        charts = filter(None, [history_chart(satellite), latitude_chart(satellite)])
+        answer = [Paragraph(" ".join(summary.sentences)), *charts, _agreement_table(satellite.name, summary)]
+    return Section(f"{satellite.name}: density", answer, details=density_blocks(satellite))
+
+
 def density_blocks(satellite: SatelliteResults) -> list[Block]:
-    start_s, end_s = seconds_since(np.array(satellite.period))
-    bin_s = 1800 * np.ceil((end_s - start_s) / _MOST_BINS / 1800)
-    edges_s = np.arange(start_s, end_s + bin_s, bin_s)
+    edges_s = bin_edges_s(satellite)
     totals: list[np.ndarray] = [np.zeros(()), np.zeros(()), np.zeros(len(DensityFlag), int)]
     for sums in in_pieces(satellite.density, _NAMES, partial(_sums, edges_s)):
         totals = [total + part for total, part in zip(totals, sums, strict=True)]
@@ -130,6 +132,5 @@ def density_blocks(satellite: SatelliteResults) -> list[Block]:
         ["", "d", ".1f"],
     )
     if not flags[DensityFlag.NOMINAL]:
-        return [Paragraph("No epoch has a density."), table]
-    charts = [_time_chart(satellite, edges_s, in_time), _detail_chart(satellite, edges_s, in_time)]
-    return [*filter(None, charts), _place_chart(satellite, in_place), table]
+        return [table]
+    return [*filter(None, [_detail_chart(satellite, edges_s, in_time)]), _place_chart(satellite, in_place), table]

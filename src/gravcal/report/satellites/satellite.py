@@ -11,7 +11,7 @@ from gravcal.report.satellites.answer import answer_section, calibrated_axes
 from gravcal.report.satellites.archive import read_windows
 from gravcal.report.satellites.calibrated import calibrated_chart
 from gravcal.report.satellites.coverage import Coverage, coverage_blocks
-from gravcal.report.satellites.density import density_blocks
+from gravcal.report.satellites.density import density_section
 from gravcal.report.satellites.forces import force_blocks
 from gravcal.report.satellites.history import history_blocks
 from gravcal.report.satellites.instrument import instrument_blocks
@@ -56,7 +56,7 @@ def topic_section(satellite: SatelliteResults, topic: str, coverage: Coverage | 
                 published_blocks(satellite, trend, load_result(satellite.published)),
             )
         case "density" if satellite.density:
-            title, blocks = "density", density_blocks(satellite)
+            return density_section(satellite)
         case "models" if satellite.models:
             title, blocks = "gravity models", model_blocks(name, load_result(satellite.models))
         case "gaps" if coverage:

@@ -4,6 +4,7 @@ COVERAGE_TOPIC = "gaps"
 """Its part also holds the coverage, which takes a pass over the whole period, for the others that need it."""
 
 TOPICS = {
+    "density": ("density",),
     "orbit": ("trend",),
     "forces": ("ingest", "background", "static", "surface"),
     "revolution": ("standard", "ingest", "readouts", "surface", "calibrated"),
@@ -14,7 +15,6 @@ TOPICS = {
     "manoeuvres": ("trend",),
     "references": ("trend",),
     "published": ("published", "trend"),
-    "density": ("density",),
     "models": ("models",),
     COVERAGE_TOPIC: ("ingest", "readouts", "windows", "inspection"),
 }

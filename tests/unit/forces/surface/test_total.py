@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from scipy.spatial.transform import Rotation
 
 from gravcal.arrays import unit
+from gravcal.earth.rotation import gcrf_to_itrf
 from gravcal.forces.surface.atmosphere import air_along
 from gravcal.forces.surface.settings import SpacecraftSettings, SurfaceSettings
 from gravcal.forces.surface.total import surface_accelerations
@@ -88,6 +89,23 @@ def test_the_air_is_that_of_msis_at_the_geodetic_place_without_a_download(tmp_pa
     assert air.temperature_k[0] == pytest.approx(expected[10], abs=0.01)
 
 
+def test_an_area_and_a_drag_coefficient_give_the_textbooks_forces_in_any_attitude():
+    time, position, velocity, rotation = states()
+    ball = SpacecraftSettings(mass_kg=4, area_m2=0.03, drag_coefficient=2.5)
+    assert SpacecraftSettings.model_validate(ball.model_dump(mode="json", exclude_unset=True)) == ball
+    forces = surface_accelerations(time, position, velocity, rotation, ball, ALL)
+    to_itrf = gcrf_to_itrf(time)
+    density = air_along(time, np.matvec(to_itrf, position), ALL).density.sum(axis=1, keepdims=True)
+    flow = velocity - np.cross(7.292115e-5 * to_itrf[:, 2], position)
+    right = -0.5 * density * 2.5 * 0.03 / 4 * np.linalg.norm(flow, axis=1, keepdims=True) * flow
+    assert np.all(
+        np.linalg.norm(np.matvec(rotation, forces["drag"]) - right, axis=1) < 1e-6 * np.linalg.norm(right, axis=1)
+    )
+    sunlit = np.linalg.norm(forces["solar"], axis=1)
+    # The Earth's distance from the Sun adds 3 % to the 5 % of the outline.
+    assert np.quantile(sunlit[sunlit > 0], [0.05, 1]) == pytest.approx([1.2 * 4.54e-6 * 0.03 / 4] * 2, rel=0.08, abs=0)
+
+
 def test_settings_take_what_people_write():
     assert SpacecraftSettings.model_validate("GRACE") == GRACE
     assert SpacecraftSettings.model_validate_json(GRACE.model_dump_json()) == GRACE
@@ -97,7 +115,10 @@ def test_settings_take_what_people_write():
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ("champ", "not a built-in spacecraft"),
+        ("goce", "not a built-in spacecraft: write one of champ, grace, grace-fo, swarm"),
+        ({"area_m2": 1}, "give mass_kg with your own area_m2"),
+        ({"mass_kg": 5, "area_m2": 1, "panels": [PLATE]}, "either panels or area_m2"),
+        ({"mass_kg": 5, "drag_coefficient": 3}, "drag_coefficient belongs to area_m2"),
         ({"panels": [PLATE]}, "give mass_kg"),
         ({"mass_kg": 5, "panels": [PLATE | {"normal": [0, 0, 0]}]}, "must not be zero"),
         ({"mass_kg": 5, "panels": [PLATE | {"visible": {"specular": 0.7, "diffuse": 0.5}}]}, "must not exceed 1"),

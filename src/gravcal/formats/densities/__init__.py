@@ -1,0 +1,1 @@
+"""Densities that others have derived or modelled, to set beside ours."""

@@ -1,0 +1,1 @@
+"""What is known of each mission. Each has one YAML file here."""

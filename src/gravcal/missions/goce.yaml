@@ -1,0 +1,3 @@
+name: GOCE
+satellites:
+  GOCE: [L15]

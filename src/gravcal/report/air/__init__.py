@@ -1,0 +1,1 @@
+"""The figures that a report on density opens with."""
