@@ -88,6 +88,8 @@ def _warnings(name: str, reference: _Reference, air: xr.Dataset, values: Floats,
             f"The reference '{name}' is too coarse to follow the air round a revolution. If it holds orbit means, head "
             "its column orbit_mean_density."
         )
+    if len(reference.seconds) and np.isnan([reference.density, reference.orbit_mean]).all():
+        yield f"The reference '{name}' has rows in {time[0].astype('datetime64[M]')}, but each is empty or flagged."
     apart_m = np.abs(reference.at(reference.altitude_m, seconds_since(time)) - air["altitude"].values)
     if np.isfinite(apart_m).any() and np.nanmedian(apart_m) > _SAME_HEIGHT_M:
         yield (

@@ -85,6 +85,7 @@ def test_a_references_own_orbit_means_are_kept():
         (reference(OURS_S, 1e-3), "typically 0.0005 times MSIS. Check its unit"),
         (reference(OURS_S, altitude_m=np.full(len(OURS_S), 4.6e5)), "about 40 km above or below"),
         (reference(OURS_S[::120]), "too coarse"),
+        (reference(OURS_S, np.nan), "in 2024-10, but each is empty or flagged"),
     ],
 )
 def test_a_reference_that_is_not_of_this_air_is_warned_of(part, words):
