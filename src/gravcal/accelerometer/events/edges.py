@@ -132,7 +132,7 @@ class Edges:
         return _median(np.abs(np.diff(self._values[:, :: self._side]))) / self._side
 
     def _at_twilight(self, marks: _Marks) -> Bools:
-        return self._is_twilight(self._time[marks.before], self._time[marks.after])
+        return self._is_twilight(*self._time.take([marks.before, marks.after], mode="clip"))
 
     def _across(self, values: Floats, before: Ints, after: Ints) -> _Marks:
         """From two levels on either side."""

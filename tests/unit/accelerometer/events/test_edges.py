@@ -85,3 +85,11 @@ def test_a_smooth_pulse_beyond_a_thrusters_keeps_its_change_of_velocity(length_s
 def test_the_sorting_network_gives_scipys_running_median():
     values = np.random.default_rng(0).integers(0, 9, (2, 9000)).astype(float)
     np.testing.assert_array_equal(_median_of_five(values), ndimage.median_filter(values, (1, 5), mode="nearest"))
+
+
+@pytest.mark.parametrize("seconds_left", [35, 55, 125])
+def test_a_gradual_edge_just_before_the_readouts_end(seconds_left):
+    ramp = np.clip((np.arange(86400) - (20000 - seconds_left - 6)) / 6, 0, 1)
+    found = clear(np.outer([0, 2e-7, 0], ramp), slice(20000))
+    assert len(found) == 1 or seconds_left < 120
+    assert all(abs((event.start - at(20000 - seconds_left)) / SECOND) < 20 for event in found)
