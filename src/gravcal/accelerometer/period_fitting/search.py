@@ -48,7 +48,12 @@ def _settled(system: System, unscreened_passes: int) -> Estimate:
         for effect in system.each(Searched):
             effect, own_move = effect.improved(estimate)
             system, move = system.with_effect(effect), max(move, own_move)
-        if passes >= unscreened_passes:
+            if effect.COMES_LATE and own_move:
+                # This estimate has a fault of that effect's, which would mislead all the others.
+                system, other_faults = estimate.system.with_effect(effect), True
+                last.clear()
+                break
+        if passes >= unscreened_passes and not other_faults:
             system, other_faults = screen(estimate, system)
         if passes > unscreened_passes and move < _SETTLED and not other_faults:
             break

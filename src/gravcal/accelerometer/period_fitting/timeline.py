@@ -186,13 +186,17 @@ class Timeline:
 
         The attitude's jitter tells the two apart by a hair. That would move the mean of z by tens of nm/s² on the
         strength of 0.01 nm/s² along track, which no force model is good for. So jitter is smoothed away.
+        So is the scatter in the biases' size, which is only that of each window's fit.
         """
         stored = (self.of_windows("equations", piece)[self.observed[piece]] for piece in pieces(len(self)))
         own = np.concatenate([np.linalg.pinv(each[:, :, LEVELS]) @ each[:, :, TURNING] for each in stored])
         result = np.zeros((len(self), *own.shape[1:]))
         size = np.maximum(np.linalg.norm(own, axis=1, keepdims=True), 1e-30)
         way = own / size
-        steady = ndimage.median_filter(way, min(_STEADY_WINDOWS, 2 * len(way) - 1), mode="mirror", axes=0)
+        steady, size = (
+            ndimage.median_filter(each, min(_STEADY_WINDOWS, 2 * len(way) - 1), mode="mirror", axes=0)
+            for each in (way, size)
+        )
         result[self.observed] = size * np.where(np.abs(way - steady) < _JITTER_RAD, steady, way)
         return result
 

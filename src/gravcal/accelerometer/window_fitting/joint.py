@@ -57,7 +57,7 @@ def fit_window(arc: Arc, noise: NoiseModel, ar_order: int, step: Event | None = 
         equations.regressors,
         parameters,
         covariance,
-        position_rms=np.sqrt(arc.position_square[rows].mean(axis=0)),
+        position_rms=np.sqrt(np.maximum(arc.position_square[rows].mean(axis=0), 0)),
         ar_coefficients=noise.ar[:, :ar_order],
         innovation_sigma=np.sqrt(noise.innovation_variance),
         residuals=list(arc.position_error[rows].T),

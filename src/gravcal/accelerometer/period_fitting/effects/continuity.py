@@ -30,6 +30,10 @@ from gravcal.store import flag_variable
 _CUT, _STILL_CUT = 22.5, 16.8
 
 
+def _weights(system: System, piece: slice) -> Floats:
+    return system.weights(piece)[:, 0] * (system.weight[piece, 0] == 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Continuity(Effect):
     cut: Bools
@@ -64,8 +68,7 @@ class Continuity(Effect):
         equations = timeline.without_jitter(timeline.of_windows("end_equations", piece), piece)
         rows = timeline.of_windows("end_factors", piece) @ ends + (equations * timeline.unknown_units) @ local
         rows[:, :, ONE] -= timeline.of_windows("end_misfit", piece)
-        weight = system.weights(piece)[:, 0] * (system.weight[piece, 0] == 1)
-        return rows * np.sqrt(weight)[:, None, None]
+        return rows * np.sqrt(_weights(system, piece))[:, None, None]
 
     def prior_rows(self, system: System, piece: slice) -> Iterator[Floats]:
         rows = self._rows(system, piece)
@@ -83,7 +86,9 @@ class Continuity(Effect):
         chi_square = np.concatenate([self._chi_square(estimate, piece) for piece in pieces(len(self.cut))])
         tied = chi_square * ~self.cut
         worst = (tied > _CUT) & (tied == maximum_filter1d(tied, 2 * NEAR + 1))
-        cut = worst | (self.cut & (chi_square > _STILL_CUT))
+        # Beside a window that has no ties, nothing speaks for or against a cut.
+        is_untied = _weights(estimate.system, slice(0, len(tied))) == 0
+        cut = worst | (self.cut & ((chi_square > _STILL_CUT) | is_untied | np.roll(is_untied, -1)))
         return replace(self, cut=cut), float(any(cut != self.cut))
 
     def variables(self, solution: Solution) -> Mapping[str, xr.Variable]:

@@ -23,7 +23,8 @@ class Claim(NamedTuple):
 
 class Searched(Modelled):
     COMES_LATE: ClassVar[bool] = False
-    """Whether it joins the search only once the others have settled, and have found their faults."""
+    """Whether it joins the search only once the others have settled, and have found their faults. In a pass in which
+    it then moves, no other does."""
 
     def squares(self, estimate: Estimate) -> Mapping[str, Floats]:
         """For each amplitude that is to be estimated, as `Estimate.squares` gives them."""

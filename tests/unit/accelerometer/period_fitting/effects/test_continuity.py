@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.three_days import FLIGHT, START, assert_right, clean, fitted, observed
+from support.three_days import FLIGHT, ORBIT_ALONE, START, assert_right, clean, fitted, observed
 
 from gravcal.accelerometer.trend import trend
 from gravcal.earth.timescales import SECOND
+from gravcal.orbit.settings import OrbitOffsets
 
 pytestmark = pytest.mark.long
 WINDOW_S = 17280
@@ -32,14 +33,23 @@ def test_it_sharpens_the_x_scale():
     assert_right(raw, tied)
 
 
-@pytest.mark.parametrize("seed", range(4))
+def test_it_does_not_tell_a_lasting_offset_from_a_bias():
+    """Only the jitter could, and the orbit's own fit must not trust that."""
+    long_term = trend(clean()[1], ORBIT_ALONE)
+    assert long_term["orbit_offset_sigma"][0] > 0.998 * OrbitOffsets().lasting.radial_m
+    assert abs(long_term["orbit_offset"][0]) < 0.002
+
+
+@pytest.mark.parametrize("seed", range(8))
 def test_a_tie_that_the_orbit_contradicts_is_cut_and_moves_nothing(seed):
-    """An impulse between two windows, of which neither knows."""
+    """Impulses between windows, of which neither side knows."""
     random, found = np.random.default_rng(seed), clean()[1].copy(deep=True)
-    place, impulse = random.integers(1, 13), 10 ** random.uniform(-3.5, 0) * random.standard_normal(3)
-    found["end_misfit"].values[:, place] += found["end_factors"].values[:, 3:6, place] @ impulse
+    places = np.unique(random.integers(0, 14, 1 + seed % 3))
+    for place in places:
+        impulse = 10 ** random.uniform(-3.5, 0) * random.standard_normal(3)
+        found["end_misfit"].values[:, place] += found["end_factors"].values[:, 3:6, place] @ impulse
     long_term, usual = trend(found), trend(clean()[1])
-    assert list(np.flatnonzero(long_term["orbit_cut"])) == [place]
+    assert list(np.flatnonzero(long_term["orbit_cut"])) == list(places)
     assert not long_term["wild"].any()
     assert long_term.sizes["jump"] == 0
     assert np.all(np.abs(long_term["scale"] - usual["scale"]) < long_term["scale_sigma"])
