@@ -36,7 +36,7 @@ def test_the_demo_says_that_it_is_simulated_and_finds_its_truth(demo):
 
 def test_every_file_is_cf_and_names_its_origin(demo):
     paths = [path for path in sorted(demo.glob("results/[!.]*/**/*.nc")) if path.stem != "2003-11"]
-    assert len(paths) == len([*MONTHLY, "inspection"]) + 3
+    assert len(paths) == len([*MONTHLY, "inspection", "air"]) + 3
     for path in paths:
         assert cf_findings(path) == [], path
         with open_result(path) as stored:

@@ -59,13 +59,13 @@ def test_a_real_day_of_swarm_from_its_name_to_density(archives, shared, tmp_path
     gravcal("run", tmp_path / "config.yaml", "--until", "density")
     gravcal("export", tmp_path / "config.yaml", "--format", "tudelft", "--output", tmp_path)
     path = tmp_path / f"swarm-a_density_{day}.txt"
-    for words in ("the orbit alone", "GRACE's panels stand in for those of SWARM-A", "435 kg", "model: itsg"):
+    for words in ("the orbit alone", "tied to TU Delft's", "420 kg", "model: itsg"):
         assert words in path.read_text()[:4000]
     table = pd.read_csv(path, sep=r"\s+", comment="#", header=None)
     ours = table.set_index(pd.to_datetime(table[0] + " " + table[1]))[9].resample("3h").mean()
     published = pd.read_csv(folder / "published_density.csv", index_col=0, parse_dates=True).iloc[:, 0]
     ratio = (ours / published.resample("3h").mean()).dropna()
-    # A storm begins on this day. The level is free, as the panels are not Swarm's.
+    # A storm begins on this day.
     assert len(ratio) == 8
     assert ours.max() / ours.min() > 1.3
     assert np.std(ratio) / np.mean(ratio) < 0.06

@@ -42,18 +42,19 @@ def csv_rows(path):
         return list(csv.reader(file))
 
 
-def test_the_page_opens_with_the_numbers_of_the_trend(page, report):
+def test_the_page_opens_with_density_and_then_the_numbers_of_the_trend(page, report):
     trend = xr.load_dataset(report.parent / "grace-a/eigen-6s/joint/trend.nc")
     nano = [1e9 * trend[name] for name in ("mean_bias", "mean_bias_sigma", "calibrated_sigma")]
     stored = np.column_stack([trend["scale"], trend["scale_sigma"], *nano])
     page.open(report / "index.html")
-    rows = page.each("section:first-of-type tbody tr", CELLS)
+    assert page.each("section.answer h2", "e.textContent")[:2] == ["grace-a: density", "Satellite: grace-a"]
+    rows = page.each("section:nth-of-type(2) tbody tr", CELLS)
     assert [row[0] for row in rows] == ["x", "y", "z"]
     for row, values in zip(rows, stored, strict=True):
         for text, value in zip(row[1:], values, strict=True):
             assert abs(float(text.replace("−", "-")) - value) <= 0.5001 * 10.0 ** -len(text.partition(".")[2])
     np.testing.assert_allclose([float(row[2]) for row in rows], trend["scale_sigma"], rtol=0.05, atol=0)
-    assert page.each("table", "e.getBoundingClientRect().bottom")[0] < 400
+    assert page.each("img", "e.getBoundingClientRect().top")[0] < 300
     saved = np.array(csv_rows(report / "tables/grace-a-calibration.csv"))[1:, 1:].astype(float)
     np.testing.assert_array_equal(saved, stored)
 
@@ -83,12 +84,12 @@ def test_on_a_phone_the_answer_fits_and_the_page_does_not_scroll_sideways(page, 
     page.open(report / "index.html", width=375)
     page.each("details", "e.open = true")
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
-    assert page.each("table", "e.getBoundingClientRect().right")[0] <= 375
+    assert max(page.each("table", "e.getBoundingClientRect().right")[:2]) <= 375
 
 
 def test_the_demo_has_every_kind_of_figure_and_its_provenance(demo, report):
     kinds = "forces degrees revolution standard window calibrated scale bias position-rms gaps"
-    kinds += " solutions orbit-error orbit-offset density density-map density-revolutions"
+    kinds += " solutions orbit-error orbit-offset density density-latitudes density-map density-revolutions"
     assert {path.stem.removeprefix("grace-a-") for path in report.glob("figures/grace-a-*")} == set(kinds.split())
     assert {"fingerprint", "recipe"} <= json.loads((report / "provenance.json").read_bytes()).keys()
     listed = {row[1] for row in csv_rows(report / "tables/input-files.csv")}

@@ -99,7 +99,7 @@ def test_a_new_trend_redraws_only_the_parts_that_show_it_and_gives_the_page_of_a
     project = Project(demo, tmp_path / "moved")
     project.set(trend={"degree": 0})
     before = {path: path.stat().st_mtime_ns for path in project.results.glob(".report/**/*.json")}
-    assert stages(project.rerun(until=())) == {"trend", "calibrated", "density"}
+    assert stages(project.rerun(until=())) == {"trend", "calibrated", "air", "density"}
     redrawn = {path.stem for path, stamp in before.items() if path.stat().st_mtime_ns != stamp}
     assert redrawn == {
         "revolution",
@@ -121,7 +121,7 @@ def test_a_new_trend_redraws_only_the_parts_that_show_it_and_gives_the_page_of_a
         assert path.read_bytes() == (project.results / "report" / name).read_bytes(), name
 
     project.set(trend={})
-    assert stages(project.rerun(until=())) == {"trend", "calibrated", "density"}
+    assert stages(project.rerun(until=())) == {"trend", "calibrated", "air", "density"}
     assert "report_parts" not in project.printed
     assert (project.results / "report/index.html").read_bytes() == (demo / "results/report/index.html").read_bytes()
 

@@ -94,7 +94,7 @@ def _place_chart(satellite: SatelliteResults, sums: Floats) -> Chart:
 
 def _agreement_table(name: str, summary: Summary) -> Table:
     rows: list[list[Cell]] = [
-        [pair, kind, own.values, own.ratio, 100 * own.scatter, own.correlation]
+        [pair, kind, own.ratio, 100 * own.scatter, own.correlation]
         for pair, *both in summary.agreements
         for kind, own in zip(("epochs", "orbit means"), both, strict=True)
     ]
@@ -102,8 +102,8 @@ def _agreement_table(name: str, summary: Summary) -> Table:
         "Agreement, where both have a value. The ratio is that of the two means. The scatter is the standard deviation "
         "of the ratio's logarithm"
     )
-    columns = ["densities", "of", "values", "ratio", "scatter (%)", "correlation"]
-    return Table(f"{name}-density-agreement", caption, columns, rows, ["", "", "d", ".3f", ".1f", ".3f"])
+    columns = ["densities", "of", "ratio", "scatter (%)", "correlation"]
+    return Table(f"{name}-density-agreement", caption, columns, rows, ["", "", ".3f", ".1f", ".3f"])
 
 
 def density_section(satellite: SatelliteResults) -> Section:
