@@ -61,7 +61,7 @@ class Estimate:
         both[:, timeline.is_break] = 0
         return both
 
-    def squares(self, places: Ints, counted: Bools | bool = True) -> Floats:
+    def squares(self, places: Ints, counted: Bools | Floats | bool = True) -> Floats:
         """(2, axis): the sum of the squares of these unknowns' disturbances, and what is expected of that sum.
 
         The last index of `places` is the axis.

@@ -153,7 +153,11 @@ class Bias(Effect):
 
     def squares(self, estimate: Estimate) -> Mapping[str, Floats]:
         """A known instrument hardly walks further in a day than it drifts, whatever a few hours of orbit say."""
-        squares, system = super().squares(estimate), estimate.system
+        system = estimate.system
+        days, steps, _ = self._steps(system, slice(0, len(system.timeline)))
+        # A step that is mostly a rough instrument's, or the error of a change, says little of the walk.
+        share = (system.amplitude["walk"] ** 2 * days)[:, None] / steps**2
+        squares = {"walk": estimate.squares(system.at.walk, share), "bend": estimate.squares(system.at.bend)}
         if system.instrument:
             variance = system.amplitude["walk"] ** 2
             squares["walk"][1] += _KNOWN_DOF * variance / (variance + np.square(system.instrument.drift_sigma))
