@@ -49,7 +49,9 @@ def drawn(
     scales = scale(centre_days) * np.ones((3, count))
     errors = scatter * np.repeat(random.multivariate_normal(np.zeros(6), 0.6 * np.eye(6) + 0.4, count // 2), 2, axis=0)
     parameters = np.vstack([mean, scales, np.full((3, count), np.nan)]) + np.pad((errors * SIGMA).T, ((0, 3), (0, 0)))
-    found = clean_windows().isel(window=np.zeros(count, int)).assign_coords(window=start + duration(8640.0))
+    # Copies of one window have no orbit that goes on from one to the next.
+    alike = clean_windows().drop_dims(["end_equation", "end_state"]).isel(window=np.zeros(count, int))
+    found = alike.assign_coords(window=start + duration(8640.0))
     found["parameters"][:], found["covariance"][:] = parameters, np.pad(COVARIANCE, (0, 3))[:, :, None]
     found["start"][:], found["end"][:] = start, start + duration(17280.0)
     found["mean_readout"][:] = (mean - bias(centre_days)) / scales
