@@ -75,6 +75,11 @@ def _listed_or_in_a_table(value: Any, info: ValidationInfo) -> Any:
     return read_panels(TypeAdapter(FilePath).validate_python(value, context=info.context))
 
 
+def _or_a_path(schema: dict[str, Any]) -> None:
+    """The oldest pydantic that we allow cannot take a model in `json_schema_input_type`."""
+    schema["anyOf"] = [{key: schema.pop(key) for key in ("items", "type")}, {"format": "path", "type": "string"}]
+
+
 class SpacecraftSettings(Settings):
     """Mass and shape. The default, also called `grace`, is a GRACE satellite at launch. The other built-in ones are
     `grace-fo`, `champ` and `swarm`."""
@@ -83,9 +88,9 @@ class SpacecraftSettings(Settings):
     """A built-in spacecraft whose values fill in the keys that are not given."""
     mass_kg: float = Field(_built_in("grace")["mass_kg"], gt=0)
     """The spacecraft's mass. Required with your own area or panels."""
-    panels: Annotated[
-        tuple[Panel, ...], BeforeValidator(_listed_or_in_a_table, json_schema_input_type=tuple[Panel, ...] | Path)
-    ] = Field(default_factory=_default_panels)
+    panels: Annotated[tuple[Panel, ...], BeforeValidator(_listed_or_in_a_table)] = Field(
+        default_factory=_default_panels, json_schema_extra=_or_a_path
+    )
     """The faces of the spacecraft, as a list or as a table in a CSV file or a workbook; by default GRACE's twelve."""
     area_m2: float | None = Field(None, gt=0)
     """In place of panels: the area that the air meets, whatever the attitude."""
