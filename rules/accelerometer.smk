@@ -169,10 +169,29 @@ rule windows:
         COMMAND
 
 
-rule trend:
-    """The long-term calibration."""
+rule monthly_trend:
+    """Under trend.horizon_days, the calibration of one month."""
     input:
-        inputs_of("trend", reads=["windows"]),
+        inputs_of("monthly_trend", reads=["windows"]),
+    output:
+        outputs_of("monthly_trend"),
+    log:
+        log_of("monthly_trend"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1500,
+        runtime=15,
+    params:
+        stage="monthly_trend",
+    shell:
+        COMMAND
+
+
+rule trend:
+    """The long-term calibration: one fit of the period, or the monthly ones end to end."""
+    input:
+        inputs_of("trend", reads=["windows", "monthly_trend"]),
     output:
         outputs_of("trend"),
     log:
@@ -191,7 +210,7 @@ rule trend:
 rule calibrated:
     """Calibrated readouts with their sigma."""
     input:
-        inputs_of("calibrated", reads=["readouts", "surface", "trend"]),
+        inputs_of("calibrated", reads=["readouts", "surface", "trend", "monthly_trend"]),
     output:
         outputs_of("calibrated"),
     log:
@@ -210,7 +229,7 @@ rule calibrated:
 rule air:
     """The air's density, from the calibrated readouts or from the orbit alone."""
     input:
-        inputs_of("air", reads=["ingest", "surface", "calibrated", "windows", "standard"]),
+        inputs_of("air", reads=["ingest", "surface", "calibrated", "monthly_trend", "readouts", "windows", "standard"]),
     output:
         outputs_of("air"),
     log:
@@ -231,7 +250,7 @@ rule density:
     input:
         inputs_of(
             "density",
-            reads=["air", "ingest", "readouts", "background", "static", "surface", "inspection", "standard", "windows", "trend"],
+            reads=["air", "ingest", "readouts", "background", "static", "surface", "inspection", "standard", "windows", "monthly_trend", "trend"],
         ),
     output:
         outputs_of("density"),

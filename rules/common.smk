@@ -33,7 +33,8 @@ wildcard_constraints:
 
 
 def outputs_of(stage):
-    return [SCHEDULE.prefix + pattern for pattern in DECLARED[stage].writes]
+    """`update` keeps Snakemake from deleting a stale result before its job, which may be killed, has replaced it."""
+    return [update(SCHEDULE.prefix + pattern) for pattern in DECLARED[stage].writes]
 
 
 def log_of(stage):

@@ -1,3 +1,4 @@
+from gravcal.accelerometer.calibrated import calibrated
 from gravcal.air.density import density
 from gravcal.forces.surface.settings import SurfaceSettings
 from gravcal.orbit.quality.stored import ORBIT_ERRORS
@@ -9,8 +10,13 @@ _OF_WINDOWS += ["ar_coefficients", "innovation_sigma", "force_error_density", *O
 
 
 def main(job: Job) -> None:
-    measured, standard, screening = job.optional("calibrated"), None, None
-    if measured is None:
+    standard = screening = None
+    if "calibrated" in job.order["needs"]:
+        measured = job.read("calibrated")
+    elif "trend" in job.order["needs"]:
+        (trend,) = job.open("trend")
+        measured = calibrated(job.read("readouts"), trend, job.span("reads"))
+    else:
         measured = joined([month[_OF_WINDOWS].load() for month in job.open("windows")])
         standard = job.read("standard", "misclosure", "join")
         screening = job.read("windows", "epoch_status", "jump", output="screening")

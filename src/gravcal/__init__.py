@@ -7,7 +7,7 @@ from typing import Any
 
 from gravcal.moved import MovedModules
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 
 # HDF5 reads this when it loads. Its locks fail on NFS and Cray, and results need none: they appear by renaming.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
@@ -18,6 +18,7 @@ _PUBLIC = {
     "GravcalError": "gravcal.errors",
     "load_config": "gravcal.configuration.config",
     "open_result": "gravcal.store",
+    "open_results": "gravcal.archive.opening",
     "read_accelerometer": "gravcal.formats.satellite",
     "read_attitude": "gravcal.formats.satellite",
     "read_gravity_field": "gravcal.forces.gravity_field",

@@ -21,6 +21,19 @@ class InputError(GravcalError):
         return f"{place}: {self.problem.rstrip('.')}. {self.cure}"
 
 
+class DamagedResultError(InputError):
+    """A stored result that a run can make again."""
+
+    def __init__(
+        self,
+        file: str | PathLike[str],
+        problem: str = "is damaged: it is not whole, or does not match its checksum",
+        cure: str = "Run gravcal again to make it.",
+        line: int | None = None,
+    ) -> None:
+        super().__init__(file, problem, cure, line)
+
+
 class ConfigError(GravcalError):
     """A setting that is unknown, out of range or at odds with the data."""
 

@@ -12,7 +12,9 @@ from xarray.backends import NetCDF4BackendEntrypoint
 
 from gravcal import __version__
 from gravcal.atomic import atomic_path
-from gravcal.errors import InputError
+from gravcal.checksum import State, seal, state_of
+from gravcal.errors import DamagedResultError, InputError
+from gravcal.version import commit, this_version
 
 # Each format only adds to the one before. A reader of 1 would miss the course of the bias, and one of 2 the
 # instrument's faults.
@@ -59,6 +61,7 @@ def write_result(
     """
     with atomic_path(Path(path)) as partial:
         _as_stored(dataset, provenance, packed).to_netcdf(partial, engine="netcdf4")
+        seal(partial)
 
 
 def write_in_pieces(pieces: Iterator[xr.Dataset], path: Path, attributes: Mapping[str, Any]) -> None:
@@ -77,6 +80,7 @@ def write_in_pieces(pieces: Iterator[xr.Dataset], path: Path, attributes: Mappin
                 start = len(file.dimensions["time"])
                 for own in series:
                     own[..., start : start + piece.sizes["time"]] = _encoded(own.name, piece.variables[own.name]).values
+        seal(partial)
 
 
 def _as_stored(dataset: xr.Dataset, provenance: Mapping[str, Any] | None, packed: Collection[str] = ()) -> xr.Dataset:
@@ -91,7 +95,8 @@ def _as_stored(dataset: xr.Dataset, provenance: Mapping[str, Any] | None, packed
             "Conventions": "CF-1.11",
             "format_version": FORMAT_VERSION,
             "software_version": f"gravcal {__version__}",
-            "history": f"written by gravcal {__version__}",
+            "software_commit": commit(),
+            "history": f"written by {this_version()}",
             **{
                 key: value if isinstance(value, str) else json.dumps(value, sort_keys=True, default=str)
                 for key, value in (provenance or {}).items()
@@ -130,11 +135,28 @@ def _encoded(name: Any, source: xr.Variable) -> xr.Variable:
 
 
 def not_whole(path: str | Path) -> InputError:
-    return InputError(path, "is missing or is not a whole NetCDF file", "Run gravcal again to make it.")
+    return DamagedResultError(path, "is missing or is not a whole NetCDF file")
+
+
+def require_sound(path: str | Path) -> None:
+    """To be called before any value is read."""
+    try:
+        if state_of(path) == State.DAMAGED:
+            raise DamagedResultError(path)
+    except OSError as error:
+        raise not_whole(path) from error
+
+
+def require_known_format(path: str | Path, version: Any) -> None:
+    if version is None:
+        raise InputError(path, "was not written by gravcal", "Give a file from the results folder.")
+    if int(version) > FORMAT_VERSION:
+        raise InputError(path, f"has format version {version}, newer than this gravcal", "Upgrade gravcal.")
 
 
 def open_result(path: str | Path, chunks: Any = None) -> xr.Dataset:
-    """Open a stored result lazily; with `chunks`, as dask arrays."""
+    """Open a stored result lazily, once it has matched its checksum; with `chunks`, as dask arrays."""
+    require_sound(path := Path(path).expanduser())
     try:
         # By its name, xarray would first look through every installed package for others.
         dataset = xr.open_dataset(
@@ -142,11 +164,7 @@ def open_result(path: str | Path, chunks: Any = None) -> xr.Dataset:
         )
     except (OSError, ValueError) as error:
         raise not_whole(path) from error
-    version = dataset.attrs.get("format_version")
-    if version is None:
-        raise InputError(path, "was not written by gravcal", "Give a file from the results folder.")
-    if int(version) > FORMAT_VERSION:
-        raise InputError(path, f"has format version {version}, newer than this gravcal", "Upgrade gravcal.")
+    require_known_format(path, dataset.attrs.get("format_version"))
     _restore_milliseconds(dataset)
     for values in dataset.variables.values():
         # Saved again in another unit, packed values would overflow.

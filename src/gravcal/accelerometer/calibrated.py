@@ -105,6 +105,10 @@ def calibrated(
 
     With `span`, only its epochs are given. The readouts around them serve for the delayed temperature.
     """
+    if "month_edges" in trend:
+        raise GravcalError(
+            "This trend joins monthly fits, and lacks their cross-coupling. Apply each month's, from monthly_trend/."
+        )
     lags = Lags.of(events_in(trend, Kind.LAG))
     beyond = duration(LAG_MARGIN_S * lags.matter)
     wanted = between(readouts, span[0] - beyond, span[1] + beyond) if span else readouts

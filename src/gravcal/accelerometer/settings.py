@@ -140,6 +140,9 @@ class TrendSettings(Settings):
     """Standard deviation of the scale matrix's off-diagonal elements before the data are seen. 0 leaves them out."""
     temperature_delay_s: float | None = Field(None, ge=-1200, le=9600)
     """How long after the sensor's temperature the bias follows. `null` estimates it."""
+    horizon_days: float | None = Field(None, ge=0, le=3650)
+    """For an archive that grows: a month's results use no data from more than this many days after its end, and are
+    then settled. 20 is advised. Without it, one fit spans the period, and each new day moves every value."""
 
     @model_validator(mode="after")
     def _implied_bias(self) -> Self:

@@ -21,6 +21,7 @@ from gravcal.accelerometer.period_fitting.jump_list import Jump, find_jumps, jum
 from gravcal.accelerometer.period_fitting.selection import select_windows
 from gravcal.accelerometer.period_fitting.solution import Solution
 from gravcal.accelerometer.period_fitting.warnings import trend_warnings
+from gravcal.accelerometer.period_fitting.within import within
 from gravcal.accelerometer.settings import Priors, TrendSettings
 from gravcal.accelerometer.window_fitting.window_fit import WindowStatus
 from gravcal.arrays import Bools, Floats, Times
@@ -37,6 +38,10 @@ from gravcal.sampling.series import ACCELERATION, SATELLITE_FRAME
 from gravcal.store import axis_labels, flag_variable, variable
 
 _SAMPLING = duration(3600.0)
+
+
+class NoWindowError(GravcalError):
+    """No window could be calibrated."""
 
 
 def _suspected_jumps(chosen: xr.Dataset, observations: Observations, result: Combination) -> list[Jump]:
@@ -153,7 +158,7 @@ def _cure(windows: xr.Dataset) -> str:
 def _nothing_selected(windows: xr.Dataset) -> GravcalError:
     reasons = Counter(reason or "holds a break" for reason in windows["reason"].values)
     listed = ", ".join(f"{reason}: {count}" for reason, count in reasons.most_common())
-    return GravcalError(f"No window could be calibrated ({listed}). {_cure(windows)}")
+    return NoWindowError(f"No window could be calibrated ({listed}). {_cure(windows)}")
 
 
 def _combined_directly(
@@ -177,7 +182,13 @@ def _orbit_only_variables(variables: dict[str, xr.Variable]) -> dict[str, xr.Var
 
 
 def _fitted(
-    windows: xr.Dataset, settings: TrendSettings, priors: Priors, mission: str, failed: Sequence[Event], smooths: bool
+    windows: xr.Dataset,
+    settings: TrendSettings,
+    priors: Priors,
+    mission: str,
+    failed: Sequence[Event],
+    smooths: bool,
+    span: tuple[np.datetime64, np.datetime64] | None,
 ) -> xr.Dataset:
     breaks = np.unique(np.array(settings.breaks, "datetime64[ns]"))
     restarts = find_restarts(windows, breaks) if smooths and settings.bias == "auto" else breaks[:0]
@@ -247,8 +258,9 @@ def _fitted(
     dataset = xr.Dataset(variables, coords, attrs)
     if errors := errors_in(dataset, selected):
         dataset.attrs["orbit"] = verdict(errors)
-    of_effects = solution.warnings(dataset) if smooths else []
-    return dataset.assign_attrs(warnings=json.dumps(trend_warnings(dataset, windows, settings, of_effects)))
+    told, windows = (within(dataset, span, ongoing=True), within(windows, span)) if span else (dataset, windows)
+    of_effects = solution.warnings(told) if smooths else []
+    return dataset.assign_attrs(warnings=json.dumps(trend_warnings(told, windows, settings, of_effects)))
 
 
 def _without(windows: xr.Dataset, spans: Sequence[Event]) -> xr.Dataset:
@@ -263,7 +275,11 @@ def _without(windows: xr.Dataset, spans: Sequence[Event]) -> xr.Dataset:
 
 
 def trend(
-    windows: xr.Dataset, settings: TrendSettings = TrendSettings(), priors: Priors | None = None, mission: str = ""
+    windows: xr.Dataset,
+    settings: TrendSettings = TrendSettings(),
+    priors: Priors | None = None,
+    mission: str = "",
+    span: tuple[np.datetime64, np.datetime64] | None = None,
 ) -> xr.Dataset:
     """`windows` holds the windows of the whole period. `mission`, such as GRACE-A, brings its instrument's priors.
 
@@ -272,8 +288,10 @@ def trend(
 
     A fit is tried again without the windows that it does not explain. If that is most of them, or if it fails, it is
     tried without the oddest day, then without two, four and so on. What is left out is flagged.
+
+    With `span`, the warnings name only what happened within it. Only the workflow applies `horizon_days`.
     """
-    fitted = partial(_fitted, settings=settings.with_keys({}), priors=priors or {}, mission=mission)
+    fitted = partial(_fitted, settings=settings.with_keys({}), priors=priors or {}, mission=mission, span=span)
     if "equations" not in windows:
         return fitted(windows, failed=(), smooths=False)
     failed: list[Event] = []

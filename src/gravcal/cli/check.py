@@ -28,9 +28,10 @@ from gravcal.formats.earth_models.orientation_file import using_orientation
 from gravcal.formats.satellite import Kind, read_series
 from gravcal.freefall.reduction import reduce_drops
 from gravcal.orbit.gridding import longest_stretch_s, short_stretch_fault
-from gravcal.pipeline.declarations.case import period_of
+from gravcal.pipeline.declarations.case import Case, period_of
 from gravcal.pipeline.inputs.daily_tables import orientation_warnings
 from gravcal.pipeline.inputs.inventory import Holdings, mission_of, take_inventory
+from gravcal.pipeline.inputs.last_day import past_the_period, with_last_day
 from gravcal.pipeline.inputs.rivalry import change_warnings, source_changes, tie_warnings
 from gravcal.pipeline.plans.planning import catalogue_of, make_plan
 from gravcal.pipeline.running.mission_files import file_of_day, in_brief
@@ -77,7 +78,7 @@ def _look_at_days(config: Config, name: str, inventory: dict[str, Holdings], fin
     start, end = period_of(config)
     days = np.arange(start, end, DAY)[inventory["orbit"].daily_coverage(start, end) > 0]
     days = days[np.unique(np.linspace(0, len(days) - 1, min(len(days), _MOST_SAMPLE_DAYS)).round().astype(int))]
-    grid, satellite = Grid(*inventory["orbit"].grid(start, end, config.ingest.step_s)), config.satellites[name]
+    grid, satellite = Grid(**Case(config, name, inventory=inventory).grid), config.satellites[name]
 
     def paths(kind: str, day: np.datetime64) -> list[str]:
         return sorted({str(held.path) for held in inventory[kind].sound(day, day + DAY)})
@@ -140,7 +141,8 @@ def _check_satellite(config: Config, name: str, inventory: dict[str, Holdings], 
         changes = change_warnings(kind, [text for _, text in source_changes(days)])
         findings.warnings += [f"{name}: {text}" for text in (*tie_warnings(kind, days), *changes)]
     findings.warnings += [f"{name}: {text}" for text in orientation_warnings(inventory["orbit"], start, end)]
-    if "temperature" in inventory and not inventory["temperature"].is_usable(start, end):
+    deciding_span = Case(config, name, inventory=inventory).deciding_span
+    if "temperature" in inventory and not inventory["temperature"].is_usable(*deciding_span):
         findings.warnings.append(f"{name}: {NO_TEMPERATURE_WARNING}")
     series = [held for holdings in inventory.values() for held in holdings.overlapping(start, end)]
     damaged = [str(held.fault) for held in series if held.fault]
@@ -160,7 +162,8 @@ def _list_files_without_a_plan(config: Config) -> None:
     for name, satellite in config.satellites.items():
         with suppress(GravcalError):
             inventory = take_inventory(name, satellite, catalogue_of(config))
-            print("\n".join([name, *file_lines(inventory, *period_of(config), {})]))
+            period = period_of(with_last_day(config, {name: inventory}))
+            print("\n".join([name, *file_lines(inventory, *period, {})]))
 
 
 def check_config(path: Path) -> None:
@@ -175,8 +178,10 @@ def _check(config: Config) -> None:
     except ConfigError:
         _list_files_without_a_plan(config)
         raise
+    for line in past_the_period(config, plan.inventories):
+        print(line)
     for name, inventory in plan.inventories.items():
-        _check_satellite(config, name, inventory, findings)
+        _check_satellite(plan.config, name, inventory, findings)
     # These are so quick without the spectral search that the surest check is to try them.
     for name, drops in config.drops.items():
         with findings.noting(f"drops.{name}: "):
@@ -188,7 +193,7 @@ def _check(config: Config) -> None:
             found = adjust_comparison(comparison)
             print(f"{name}: {found.sizes['gravimeter']} gravimeters on {found.sizes['station']} stations")
             findings.warnings += [f"{name}: {text}" for text in json.loads(found.attrs["warnings"])]
-    for warning in [*days_without_data(config, plan), *dict.fromkeys(findings.warnings)]:
+    for warning in [*days_without_data(plan), *dict.fromkeys(findings.warnings)]:
         print(wrapped(warning))
     if findings.problems:
         raise GravcalError("\n".join(dict.fromkeys(findings.problems)))

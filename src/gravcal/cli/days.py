@@ -1,11 +1,14 @@
-"""Days as a command's arguments."""
+"""The days that a command is about."""
 
-from datetime import date
+import json
+from datetime import date, timedelta
 
 from pydantic import TypeAdapter, ValidationError
 
-from gravcal.configuration.config import Day
+from gravcal.archive.stored_run import MONTHS
+from gravcal.configuration.config import Config, Day
 from gravcal.errors import GravcalError
+from gravcal.store import stored_attributes
 
 
 def day_of(text: str, argument: str) -> date:
@@ -16,3 +19,14 @@ def day_of(text: str, argument: str) -> date:
         raise GravcalError(
             f"{argument}: '{text}' is not a day since 1980. Write year-month-day, such as 2003-11-25."
         ) from None
+
+
+def as_last_run(config: Config) -> Config:
+    """With `latest` as the last stored day, for the commands that need no input files."""
+    if config.period is None or config.period.end != "latest":
+        return config
+    ends = []
+    for name in config.satellites:
+        for path in sorted((config.results / name / "ingest").glob(MONTHS))[-1:]:
+            ends.append(date.fromisoformat(json.loads(stored_attributes(path)["recipe"])["span"][1][:10]))
+    return config.ending(max([config.period.start, *(end - timedelta(1) for end in ends)]))

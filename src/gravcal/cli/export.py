@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import rich.progress
 
-from gravcal.cli.days import day_of
+from gravcal.cli.days import as_last_run, day_of
 from gravcal.cli.summary import wrapped
 from gravcal.configuration.config import Config, load_config
 from gravcal.earth.timescales import DAY
@@ -34,7 +34,7 @@ class ExportOptions:
 
 def export_results(path: Path, options: ExportOptions) -> None:
     form, product = _form_and_product(options)
-    config = load_config(path)
+    config = as_last_run(asked := load_config(path))
     names = _satellites(config, product, options.satellite)
     _check_folder(config, options.output)
     model, days = next(iter(config.gravity.used)), _days(config, options)
@@ -43,7 +43,7 @@ def export_results(path: Path, options: ExportOptions) -> None:
         stored = StoredSatellite(config.results, name, model, config.calibration.method, period_of(config))
         exports.append(Export(stored, form, options.output, days, options.step_s, product=product))
         exports[-1].check()
-    for warning in _out_of_date(config, exports):
+    for warning in _out_of_date(asked, exports):
         print(wrapped(warning))
     for export in exports:
         with rich.progress.Progress(transient=True, disable=not rich.get_console().is_terminal) as bar:

@@ -40,7 +40,8 @@ def _sampling(config: Config) -> tuple[float, float]:
     """The grid's step and the mean height of the first satellite's first file."""
     if not config.satellites:
         raise GravcalError("This config has no satellite. Leave it out, and give --step and --altitude.")
-    orbits = next(iter(make_plan(config).inventories.values()))["orbit"]
+    plan = make_plan(config)
+    config, orbits = plan.config, next(iter(plan.inventories.values()))["orbit"]
     orbit = read_series([orbits.sound(*period_of(config))[0].path], "orbit", orbits.satellite)
     radius_m = np.linalg.norm(orbit["position"].values[:, orbit["valid"].values], axis=0).mean()
     return orbits.grid(*period_of(config), config.ingest.step_s)[0], float(radius_m - EARTH_RADIUS_M) / 1e3

@@ -29,6 +29,10 @@ _NEARLY_FULL_BYTES = 100_000
 _KILLED_BY_SLURM = re.compile(r"Error in rule (?P<rule>\w+):\n.*SLURM status is: '(?P<state>TIMEOUT|OUT_OF_MEMORY)'")
 
 
+class JobError(GravcalError):
+    """Jobs have failed, and said why."""
+
+
 def _profile_folder(profile: str, more: list[str]) -> str:
     if any(Path(profile).glob("*.yaml")) or Path(profile).is_file():
         return str(Path(profile).absolute())
@@ -76,7 +80,7 @@ def _failure(results: Path, jobs: Collection[PlannedJob], log: Path | None) -> G
     # A full disk may have kept a job from leaving its message anywhere but here.
     messages = messages or dict.fromkeys(line[9:] for line in lines if line.startswith("gravcal: "))
     if any(messages):
-        return GravcalError("\n".join(messages))
+        return JobError("\n".join(messages))
     if shutil.disk_usage(results).free < _NEARLY_FULL_BYTES:
         return GravcalError(f"{results}: the disk is full. Make free space, then run again.")
     if log is None:

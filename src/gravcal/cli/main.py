@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from gravcal import __version__
 from gravcal.cli import absolute
 from gravcal.errors import GravcalError
 
@@ -22,7 +21,9 @@ Cores = Annotated[int | None, typer.Option("--cores", "-c", min=1, help="How man
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"gravcal {__version__}")
+        from gravcal.version import this_version
+
+        print(this_version())
         raise typer.Exit
 
 
@@ -147,6 +148,30 @@ def export(
     from gravcal.cli.export import ExportOptions, export_results
 
     export_results(config, ExportOptions(form, output, step, satellite, start, end, product))
+
+
+@app.command()
+def verify(
+    config: Annotated[Path, typer.Argument(metavar="CONFIG", help="A config; or a folder of results, or one result.")],
+) -> None:
+    """Check every stored result against its checksum. The next run makes the damaged ones again."""
+    from gravcal.cli.verify import verify
+
+    verify(config)
+
+
+@app.command()
+def diff(
+    a: Annotated[Path, typer.Argument(metavar="A", help="A calibration's folder, such as results/SAT/MODEL/joint.")],
+    b: Annotated[Path, typer.Argument(metavar="B", help="Another calibration of that satellite.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Also write a page with figures: an .html file, or a folder.")
+    ] = None,
+) -> None:
+    """Compare two calibrations: their recipes, scale, bias, calibrated acceleration and density."""
+    from gravcal.cli.diff import show_differences
+
+    show_differences(a, b, output)
 
 
 @app.command()

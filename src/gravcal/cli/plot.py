@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from gravcal.atomic import atomic_path
+from gravcal.cli.days import as_last_run
 from gravcal.configuration.config import Config, load_config
 from gravcal.earth.timescales import DAY, SECOND, iso_minute
 from gravcal.errors import GravcalError, suggestion
@@ -28,7 +29,7 @@ def plot_window(config: Path, time: str, satellite: str | None, axis: str, outpu
         raise GravcalError(f"--axis: '{axis}' is not an axis. Use x, y or z.")
     if output.suffix.lower() not in _FORMATS:
         raise GravcalError(f"--output: '{output}' names no known format. End it in .pdf, .png or .svg.")
-    settings, k = load_config(config), AXES.index(axis.strip().lower())
+    settings, k = as_last_run(load_config(config)), AXES.index(axis.strip().lower())
     stored = _stored_results(settings, _satellite_name(settings, satellite))
     window = _window_at(stored, _instant(time, stored), config)
     start, end = window["start"].values.flat[0], window["end"].values.flat[0]

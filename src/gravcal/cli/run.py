@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gravcal.atomic import remove_partial_files
-from gravcal.cli.launch import launch, snakemake_command
+from gravcal.cli.launch import JobError, launch, snakemake_command
 from gravcal.cli.serving import JobServer
 from gravcal.cli.summary import days_without_data, summarise
 from gravcal.configuration.config import load_config
 from gravcal.errors import GravcalError
 from gravcal.pipeline.declarations.stages import REPORT_PARTS
+from gravcal.pipeline.inputs.last_day import past_the_period
 from gravcal.pipeline.plans.orders import issue_orders
 from gravcal.pipeline.plans.planning import Plan, make_plan, stages_named
 from gravcal.pipeline.plans.recipes import STAGES, PlannedJob
@@ -54,27 +55,36 @@ def run_config(path: Path, options: RunOptions, server: JobServer | None = None)
     for name in options.force:
         plan.until(name)
     plan = plan.until(options.until) if options.until else plan
-    for line in days_without_data(config, plan):
+    for line in (*past_the_period(config, plan.inventories), *days_without_data(plan)):
         print(line)
 
-    def announce() -> dict[PlannedJob, str]:
-        stale = stale_jobs(plan, forced)
+    def announce(stale: dict[PlannedJob, str]) -> dict[PlannedJob, str]:
         heading = f"{len(stale)} job{'s' * (len(stale) != 1)} {'would run' if dry_run else 'to run'}:"
         print("\n".join([heading, *explanation(plan, stale)]) if stale else "Nothing to be done: all is up to date.")
         return stale
 
     if dry_run and not options.snakemake:
-        announce()
+        announce(stale_jobs(plan, forced))
         return
+    command += ["--dry-run"] * options.dry_run
+    address = server.address if server else None
     with locked(plan.results) as lock:
-        stale = announce()
+        stale = announce(stale_jobs(plan, forced))
         if server:
             server.prepare(sorted({job.stage for job in stale}, key=STAGES.index))
         remove_partial_files(plan.results)
-        issue_orders(plan, stale, dry_run)
-        if stale or options.snakemake:
-            command += ["--dry-run"] * options.dry_run
-            launch(command, plan.results, stale, lock, bool(options.snakemake), server.address if server else None)
+        tried = set(stale)
+        while True:
+            issue_orders(plan, stale, dry_run)
+            try:
+                if stale or options.snakemake:
+                    launch(command, plan.results, stale, lock, bool(options.snakemake), address)
+                break
+            except JobError:
+                # A job may have found damage in a result that counted as current.
+                if (stale := stale_jobs(plan, forced)).keys() <= tried:
+                    raise
+                tried |= announce(stale).keys()
     if not options.snakemake and (left := stale_jobs(replace(plan, jobs=list(stale)))):
         raise GravcalError(
             f"{plan.results / next(iter(left)).outputs[0]}: is still out of date after the run. Run again."

@@ -12,7 +12,7 @@ import netCDF4
 import numpy as np
 
 from gravcal.air.summary import Summary
-from gravcal.configuration.config import Config
+from gravcal.earth.timescales import duration
 from gravcal.pipeline.plans.planning import Plan
 from gravcal.pipeline.plans.satellite_jobs import period_of
 from gravcal.pipeline.records.attributes import attributes_of
@@ -20,9 +20,9 @@ from gravcal.report.pages.wording import day_spans, decimals_for
 from gravcal.stored_warnings import no_density_warnings, warnings_in
 
 
-def days_without_data(config: Config, plan: Plan) -> Iterator[str]:
+def days_without_data(plan: Plan) -> Iterator[str]:
     for name, inventory in plan.inventories.items():
-        start, end = period_of(config)
+        start, end = period_of(plan.config)
         for kind, holdings in inventory.items():
             # A neighbouring day's file may overlap by a minute or two.
             empty = holdings.daily_coverage(start, end) < 0.002
@@ -87,6 +87,16 @@ def _leftovers(plan: Plan) -> Iterator[str]:
         yield f"The results also hold {months}, which this config does not cover. Those files were not kept up to date."
 
 
+def _settled(plan: Plan, name: str) -> Iterator[str]:
+    months = [job.outputs[0] for job in plan.jobs if job.stage == "monthly_trend" and job.owner == name]
+    if months and (days := plan.config.trend_of(name).horizon_days) is not None:
+        last = str((period_of(plan.config)[1] - duration(86400.0 * days)).astype("datetime64[M]") - 1)
+        settled = (
+            f"The months up to {last} are settled." if last >= Path(months[0]).stem else "No month is settled yet."
+        )
+        yield f"{name}: each month has its own fit, with a horizon of {days:g} days. {settled}"
+
+
 def _satellite(plan: Plan, name: str, results: list[dict[str, Any]]) -> Iterator[str]:
     if summary := Summary.of(results):
         yield from _density(name, summary)
@@ -109,7 +119,7 @@ def summarise(plan: Plan) -> list[str]:
         if job.outputs[0].endswith(".nc") and (plan.results / job.outputs[0]).is_file():
             results_of[job.owner].append(attributes_of(plan.results, job.outputs[0]))
     for owner, results in results_of.items():
-        lines += _satellite(plan, owner, results)
+        lines += [*_satellite(plan, owner, results), *_settled(plan, owner)]
         lines += [f"{owner}: {own['summary']}" for own in results if "summary" in own]
     lines[1:1] = [f"{owner}: {text}" for owner, results in results_of.items() for text in no_density_warnings(results)]
     warnings = [f"{owner}: {text}" for owner, results in results_of.items() for text in warnings_in(results)]

@@ -67,12 +67,22 @@ Day = Annotated[date, BeforeValidator(_iso_date), Field(ge=date(1980, 1, 6), le=
 class Period(Settings):
     start: Day
     """The first GPS day."""
-    end: Day
-    """The last GPS day, included."""
+    end: Day | Literal["latest"]
+    """The last GPS day, included. `latest` is the last day that the input files of every satellite reach."""
+
+    @field_validator("end", mode="wrap")
+    @classmethod
+    def _day_or_latest(cls, value: Any, _: ValidatorFunctionWrapHandler) -> Any:
+        """One or the other, so that a fault is named once."""
+        if isinstance(value, str) and value.strip().isalpha():
+            if value.strip().lower() != "latest":
+                raise ValueError(f"write '{value}' as year-month-day, such as 2002-08-31, or as the word latest")
+            return "latest"
+        return TypeAdapter(Day).validate_python(value)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if self.end < self.start:
+        if isinstance(self.end, date) and self.end < self.start:
             raise ValueError(f"end ({self.end}) lies before start ({self.start}); swap them")
         return self
 
@@ -240,6 +250,11 @@ class Config(Settings):
         _check_names(self.drops, set())
         _check_names(self.comparisons, set())
         return self
+
+    def ending(self, day: date) -> "Config":
+        """With this last day."""
+        assert self.period is not None
+        return self.model_copy(update={"period": Period(start=self.period.start, end=day)})
 
     def trend_of(self, satellite: str) -> TrendSettings:
         own = self.satellites[satellite].trend

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import chain
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from gravcal.exporting.accelerations import REACH_STEPS, Accelerations, at_step,
 from gravcal.exporting.density_files import csv_header, csv_rows, tudelft_text
 from gravcal.exporting.heading import Statement, origin, require_replaceable, write_export
 from gravcal.exporting.stored import CALIBRATED, DENSITY, StoredSatellite
-from gravcal.store import between, write_in_pieces
+from gravcal.store import between, load_result, write_in_pieces
 
 ACCELERATION_FORMS = ("groops", "level1b", "csv")
 FORMS_OF = {
@@ -181,13 +181,20 @@ class Export:
     def _write_table(self, months: dict[np.datetime64, Path], days: Iterator[np.datetime64]) -> None:
         stored, rows = self.stored, list[calibration_table.Row]()
         source = "surface" if stored.calibrates_model else "readouts"
-        sources = stored.months(source)
+        sources, load = stored.months(source), lru_cache(1)(load_result)
+
+        @lru_cache(1)
+        def trend_in(month: np.datetime64) -> xr.Dataset:
+            return load(stored.trend_file(month))
+
         for day in days:
             if (calibrated := stored.read(months, day, day + DAY)) is None:
                 continue
             if (readouts := stored.read(sources, day, day + DAY)) is None:
                 raise GravcalError(f"{stored.results / stored.name / source}: a month is missing. Run `gravcal run`.")
-            if found := list(calibration_table.day_rows(stored.trend, calibrated, readouts, day)):
+            if found := list(
+                calibration_table.day_rows(trend_in(day.astype("datetime64[M]")), calibrated, readouts, day)
+            ):
                 rows += found
                 self.days_written.add(day)
         tables, heading = calibration_table.of_one_scale(rows), origin(stored, CALIBRATED)
@@ -197,7 +204,8 @@ class Export:
             write_export(self.files[-1], calibration_table.table_text(table, heading + part))
         if len(tables) > 1:
             self.notes.append(
-                "The scale changes at a break or a restart, and a table holds one scale. So each part has its own."
+                "The scale changes at a break, a restart or, under a horizon, a month's end. A table holds one "
+                "scale, so each part has its own."
             )
         pattern = re.compile(rf"{re.escape(stored.name)}_calibration(_\d+)?\.csv")
         for path in sorted(set(self.folder.glob("*.csv")) - set(self.files)) if tables else ():

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from gravcal import __version__
 from gravcal.atomic import atomic_path
 from gravcal.errors import GravcalError, InputError
 from gravcal.exporting.stored import CALIBRATED, DENSITY, StoredSatellite, attributes
 from gravcal.forces.surface.level import borrowed_panels
+from gravcal.version import described, this_version
 
 MARK = "CALIBRATED BY gravcal"
 Statement = tuple[str, str]
@@ -29,16 +29,16 @@ _IN_ASCII = str.maketrans({"µ": "u", "±": "+/-", "×": "*", "°": " deg", "−
 def origin(stored: StoredSatellite, stage: str, month: np.datetime64 | None = None) -> list[Statement]:
     months = stored.current_months(stage)
     made = attributes(months[month] if month in months else next(iter(months.values())))
-    version = made["software_version"].removeprefix("gravcal ")
+    version = described(made["software_version"].removeprefix("gravcal "), made.get("software_commit", ""))
     from_model = made["measured_by"] == "orbit" if stage == DENSITY else stored.calibrates_model
     # Density from the orbit alone rests on the windows, and needs no trend.
-    fingerprint = (made if from_model and stage == DENSITY else stored.trend.attrs)["fingerprint"]
+    fingerprint = (made if from_model and stage == DENSITY else attributes(stored.trend_file(month)))["fingerprint"]
     warnings = stored.warnings(stage, month)
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"The report lists {len(warnings) - _MOST_WARNINGS} more."]
     return [
         ("status", f"{MARK} {version}"),
-        ("exported_by", f"gravcal {__version__}"),
+        ("exported_by", this_version()),
         ("satellite", stored.mission or stored.name),
         ("source", _MODEL_AS_SOURCE[stage] if from_model else "accelerometer readouts"),
         ("method", made["method"]),

@@ -1,7 +1,6 @@
 """One satellite's stored results, found without its input files and read a span at a time."""
 
 import json
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -11,8 +10,9 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
+from gravcal.archive.stored_run import StoredRun, stage_of
 from gravcal.errors import InputError
-from gravcal.store import between, joined, load_result, open_result
+from gravcal.store import between, joined, open_result
 from gravcal.stored_warnings import warnings_in
 
 DENSITY, CALIBRATED = "density", "calibrated"
@@ -33,8 +33,14 @@ class StoredSatellite:
         return self.results / self.name / self.model / self.method
 
     @cached_property
-    def trend(self) -> xr.Dataset:
-        return load_result(self.fitted / "trend.nc")
+    def _run(self) -> StoredRun:
+        return StoredRun([self.fitted, *self.fitted.parents[:2]])
+
+    def trend_file(self, month: np.datetime64 | None) -> Path:
+        """The fit that calibrates the month. Under a horizon, each has its own."""
+        calibrated = self.fitted / CALIBRATED / f"{month}.nc"
+        sources = self._run.sources(calibrated) if calibrated.is_file() else {}
+        return next((path for path in sources if stage_of(path) == "monthly_trend"), self.fitted / "trend.nc")
 
     def months(self, stage: str) -> dict[np.datetime64, Path]:
         """The files that a stage has for the period."""
@@ -46,18 +52,8 @@ class StoredSatellite:
         """Without those that an earlier run left, whose calibration is another than that of their neighbours."""
         if stage not in self._current:
             months = self.months(stage).items()
-            self._current[stage] = {month: path for month, path in months if self._follows_its_sources(path)}
+            self._current[stage] = {month: path for month, path in months if self._run.follows_its_sources(path)}
         return self._current[stage]
-
-    def _follows_its_sources(self, path: Path) -> bool:
-        # The trend is whole in itself, whatever has become of its windows.
-        sources = {} if path.stem == "trend" else json.loads(attributes(path).get("recipe", "{}")).get("results", {})
-        return all(
-            attributes(self.results / name).get("fingerprint") == fingerprint
-            and self._follows_its_sources(self.results / name)
-            for name, fingerprint in sources.items()
-            if (self.results / name).is_file()
-        )
 
     def read(self, months: dict[np.datetime64, Path], start: np.datetime64, end: np.datetime64) -> xr.Dataset | None:
         """The epochs with start <= time < end, inside the period. None if no month holds that span."""
@@ -93,17 +89,9 @@ class StoredSatellite:
     def warnings(self, stage: str, month: np.datetime64 | None = None) -> list[str]:
         """What the run said of this stage and its inputs, in one month or in all."""
         ends = [path for each in (CALIBRATED, stage) for path in list(self.months(each).values())[:1]]
-        stages = dict.fromkeys(name for path in ends for name in self._stages_behind(path))
+        stages = dict.fromkeys(name for path in ends for name in self._run.signatures(path))
         months = (item for each in stages for item in self.months(each).items())
         return warnings_in(attributes(path) for its_month, path in months if month in (None, its_month))
-
-    def _stages_behind(self, path: Path) -> Iterator[str]:
-        """By the recipes of a result and of one month of each of its sources."""
-        recipe = json.loads(attributes(path).get("recipe", "{}"))
-        sources = (self.results / name for name in recipe.get("results", {}))
-        for source in {source.parent: source for source in sources if source.is_file()}.values():
-            yield from self._stages_behind(source)
-        yield from recipe.get("stages", {})
 
 
 def _months_of(start: np.datetime64, end: np.datetime64) -> list[np.datetime64]:

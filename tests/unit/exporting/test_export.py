@@ -13,7 +13,7 @@ from scipy.signal import firwin
 from support.commands import gravcal, refusal, write_config
 from support.released import unpack_project
 
-from gravcal import read_accelerometer
+from gravcal import __version__, read_accelerometer
 from gravcal.accelerometer.calibrated import calibrated
 from gravcal.accelerometer.published import compare_with_published
 from gravcal.accelerometer.settings import PublishedSettings, TrendSettings
@@ -69,7 +69,7 @@ def test_our_readers_get_the_same_values_back(project, export, form):
     (path,) = export(project, form)
     assert_reads_back(path, stored(project))
     header = path.read_text("ascii")[:3000]
-    for words in (f"{MARK} 0.1.0", "joint", "eigen-6s", "The y scale is weakly determined"):
+    for words in (f"{MARK} {__version__}", "joint", "eigen-6s", "The y scale is weakly determined"):
         assert words in header
 
 

@@ -181,8 +181,8 @@ class Calibration:
 
     @classmethod
     def from_trend(cls, trend: xr.Dataset) -> "Calibration":
-        names = ("breaks", "term_kind", "term_segment", "term_power", "term_knots")
-        terms = Terms(*(trend[name].values for name in names))
+        breaks = np.unique(np.concatenate([trend[name].values for name in ("breaks", "month_edges") if name in trend]))
+        terms = Terms(breaks, *(trend[f"term_{name}"].values for name in ("kind", "segment", "power", "knots")))
         course = Course.from_trend(trend) if "node_time" in trend else None
         return cls(terms, trend["coefficients"].values, trend["covariance"].values, course)
 

@@ -214,7 +214,7 @@ def trend_warnings(
     warnings += [*_flag_warnings(trend, windows), *_instrument_warnings(trend)]
     warnings += _orbit_warnings(trend, windows)
     # Chance alone gives a factor above this once in a hundred times. Smaller ones are applied and stored all the same.
-    notable = max(1 + 2.33 / np.sqrt(2 * int(trend["selected"].sum())), _NOTABLE_WIDENING)
+    notable = max(1 + 2.33 / np.sqrt(2 * max(int(trend["selected"].sum()), 1)), _NOTABLE_WIDENING)
     widened = [
         f"{name} {axis} ×{factor:.1f}"
         for name in ("bias", "scale")

@@ -26,7 +26,7 @@ _SPHERE = Level(0.25, "rests on your area and drag coefficient", is_plain=True)
 _BORROWED = Level(0.5, "rests on another satellite's panels")
 
 
-def _missions_with(areas_m2: Sequence[float]) -> list[str]:
+def missions_with(areas_m2: Sequence[float]) -> list[str]:
     """Those that have these panels. A few of the last, such as an antenna's, may be lacking."""
     known = {word: [panel["area_m2"] for panel in shape.spacecraft["panels"]] for word, shape in shapes().items()}
     return [word for word, own in known.items() if own[: max(len(areas_m2), len(own) // 2)] == list(areas_m2)]
@@ -34,7 +34,7 @@ def _missions_with(areas_m2: Sequence[float]) -> list[str]:
 
 def borrowed_panels(mission: str, areas_m2: Sequence[float], mass_kg: float | None = None) -> list[str]:
     """A warning if a mission's panels are on another satellite: a known one, or one of quite another mass."""
-    if not (lenders := _missions_with(areas_m2)) or word_for(mission) in lenders:
+    if not (lenders := missions_with(areas_m2)) or word_for(mission) in lenders:
         return []
     if not mission:
         if not mass_kg or any(abs(mass_kg / shapes()[own].spacecraft["mass_kg"] - 1) < _MASS_RANGE for own in lenders):
@@ -54,7 +54,7 @@ def level_of(spacecraft: SpacecraftSettings, mission: str = "") -> Level:
     if spacecraft.area_m2:
         return _SPHERE
     areas_m2 = [panel.area_m2 for panel in spacecraft.panels]
-    if not (words := _missions_with(areas_m2)):
+    if not (words := missions_with(areas_m2)):
         return _OWN_PANELS
     shape = shapes()[words[0]]
     if borrowed_panels(mission, areas_m2, spacecraft.mass_kg):

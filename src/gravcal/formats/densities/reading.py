@@ -20,7 +20,7 @@ from gravcal.formats.densities.series import Densities
 from gravcal.formats.files.containers import Member, members
 from gravcal.formats.files.source import decode_text, expand, open_file, wide_encoding
 from gravcal.formats.tables.header import MAX_LINES_ABOVE_HEADER
-from gravcal.store import FORMAT_VERSION, not_whole
+from gravcal.store import not_whole, require_known_format, require_sound
 
 Part = Callable[[], Densities]
 _PART_BYTES, _PART_EPOCHS = 4 << 20, 2**18
@@ -52,6 +52,7 @@ def _stored_part(path: Path, rows: slice) -> Densities:
 
 
 def _stored_parts(path: Path) -> Iterator[Part]:
+    require_sound(path)
     try:
         with netCDF4.Dataset(path) as file:
             version = getattr(file, "format_version", None)
@@ -60,8 +61,7 @@ def _stored_parts(path: Path) -> Iterator[Part]:
         raise not_whole(path) from error
     if version is None or count is None:
         raise InputError(path, "is NetCDF, but no density that gravcal wrote", WHAT_TO_GIVE)
-    if int(version) > FORMAT_VERSION:
-        raise InputError(path, f"has format version {version}, newer than this gravcal", "Upgrade gravcal.")
+    require_known_format(path, version)
     return (partial(_stored_part, path, slice(first, first + _PART_EPOCHS)) for first in range(0, count, _PART_EPOCHS))
 
 

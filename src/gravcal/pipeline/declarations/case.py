@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gravcal.configuration.config import Config, Satellite
-from gravcal.earth.timescales import DAY
+from gravcal.earth.timescales import DAY, duration
 from gravcal.errors import ConfigError
 from gravcal.pipeline.inputs.catalogue import Catalogue
 from gravcal.pipeline.inputs.inventory import Holdings, mission_of
@@ -16,7 +16,8 @@ Span = tuple[np.datetime64, np.datetime64]
 
 
 def period_of(config: Config) -> Span:
-    assert config.period is not None
+    """`latest` must have been made a date, as in a plan's config."""
+    assert config.period is not None and config.period.end != "latest"
     return np.datetime64(config.period.start, "ns"), np.datetime64(config.period.end, "ns") + DAY
 
 
@@ -38,12 +39,26 @@ class Case:
         return period_of(self.config)
 
     @cached_property
+    def horizon_days(self) -> float | None:
+        return self.config.trend_of(self.name).horizon_days
+
+    @cached_property
+    def deciding_span(self) -> Span:
+        """The data that decide what all months must share. Under a horizon, only those that the first month may use."""
+        start, end = self.period
+        if self.horizon_days is None:
+            return start, end
+        orbit = self.inventory["orbit"]
+        first = next((day.midnight for day in orbit.contests_in(start, end)), start)
+        return start, min(end, first.astype("datetime64[M]") + 1 + duration(86400.0 * self.horizon_days))
+
+    @cached_property
     def mission(self) -> str:
         return mission_of(self.name, self.satellite, self.inventory)
 
     @cached_property
     def grid(self) -> dict[str, float]:
-        step_s, phase_s = self.inventory["orbit"].grid(*self.period, self.config.ingest.step_s)
+        step_s, phase_s = self.inventory["orbit"].grid(*self.deciding_span, self.config.ingest.step_s)
         return {"step_s": step_s, "phase_s": phase_s}
 
     def files(self, *kinds: str) -> dict[str, Holdings]:

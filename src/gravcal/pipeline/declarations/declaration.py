@@ -86,6 +86,8 @@ class SatelliteStage(Stage):
     files: Callable[[Case], Mapping[str, Holdings]] = _nothing
     """Input files by kind. In a stage that reads no other, the first kind decides which months have a job."""
     margin_s: Margin = 0.0
+    follows: bool = False
+    """Whether its recipe names the results that it reads, and not their input files, which would be too many."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ Every job on a cluster loads this with the Snakefile, so nothing heavy is import
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from gravcal.sampling.margins import (
     DENSITY_ARC_S,
     DENSITY_MARGIN_S,
     DENSITY_WINDOWS_MARGIN_S,
+    HISTORY_S,
     INGEST_MARGIN_S,
     LAG_MARGIN_S,
     LONGEST_TEMPERATURE_GAP_S,
@@ -51,11 +52,19 @@ def _has_density(case: Case) -> bool:
     return bool(case.satellite.density)
 
 
+def _by_month(when: Callable[[Case], bool]) -> Callable[[Case], bool]:
+    return lambda case: when(case) and case.horizon_days is not None
+
+
+def _at_once(when: Callable[[Case], bool]) -> Callable[[Case], bool]:
+    return lambda case: when(case) and case.horizon_days is None
+
+
 # The stages whose warnings a density carries.
 _BEFORE_DENSITY = {
-    name: _calibrates_readouts if name in ("readouts", "inspection", "trend") else _has_density
-    for name in ("ingest", "readouts", "background", "static", "surface", "inspection", "standard", "windows", "trend")
-}
+    name: _calibrates_readouts if name in ("readouts", "inspection") else _has_density
+    for name in ("ingest", "readouts", "background", "static", "surface", "inspection", "standard", "windows")
+} | {"monthly_trend": _by_month(_calibrates_readouts), "trend": _at_once(_calibrates_readouts)}
 
 
 def _readouts_or_surface(margin_s: Margin | None = None) -> list[Read]:
@@ -105,8 +114,8 @@ def _readout_settings(case: Case) -> dict[str, Any]:
         "id": case.ids(*_READOUT_FILES),
     }
     settings["readout_lag_s"] = case.satellite.readout_lag_s
-    # Decided for the whole period, as every month must have the same variables.
-    usable = all(held.is_usable(*case.period) for held in case.files("temperature").values())
+    # Every month must have the same variables.
+    usable = all(held.is_usable(*case.deciding_span) for held in case.files("temperature").values())
     return settings if usable else settings | {"temperature": "unusable"}
 
 
@@ -242,10 +251,22 @@ SATELLITE_STAGES = (
         seconds_a_day=0.25,
     ),
     SatelliteStage(
+        name="monthly_trend",
+        when=_by_month(_is_calibrated),
+        writes=[_FITTED + "/monthly_trend/{month}.nc"],
+        reads=[Read("windows", margin_s=lambda case: (HISTORY_S, 86400.0 * (case.horizon_days or 0)))],
+        follows=True,
+        set_by=_trend_settings,
+        group="trend",
+        uses_dask=True,
+        warm_up="trend",
+        start_s=5.0,
+    ),
+    SatelliteStage(
         name="trend",
         when=_is_calibrated,
         writes=[_FITTED + "/trend.nc"],
-        reads=[Read("windows")],
+        reads=[Read("windows", when=_at_once(_is_calibrated)), Read("monthly_trend", when=_by_month(_is_calibrated))],
         set_by=_trend_settings,
         uses_dask=True,
         warm_up="trend",
@@ -255,7 +276,11 @@ SATELLITE_STAGES = (
         name="calibrated",
         when=_is_calibrated,
         writes=[_FITTED + "/calibrated/{month}.nc"],
-        reads=[*_readouts_or_surface(_calibrated_margin_s), Read("trend")],
+        reads=[
+            *_readouts_or_surface(_calibrated_margin_s),
+            Read("trend", when=_at_once(_is_calibrated)),
+            Read("monthly_trend", role="trend", when=_by_month(_is_calibrated)),
+        ],
         warm_up="calibrated",
         seconds_a_day=0.01,
     ),
@@ -266,7 +291,14 @@ SATELLITE_STAGES = (
         reads=[
             Read("ingest"),
             Read("surface"),
-            Read("calibrated", when=lambda case: not _calibrates_model(case)),
+            Read("calibrated", when=_at_once(_calibrates_readouts)),
+            # The next month's calibration has later data, so this month's own is applied across its end.
+            Read("monthly_trend", role="trend", when=_by_month(_calibrates_readouts), margin_s=0.0),
+            Read(
+                "readouts",
+                when=_by_month(_calibrates_readouts),
+                margin_s=lambda case: DENSITY_MARGIN_S + _calibrated_margin_s(case),
+            ),
             Read("windows", when=_calibrates_model, margin_s=DENSITY_WINDOWS_MARGIN_S),
             Read("standard", when=_calibrates_model),
         ],

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -58,6 +58,11 @@ class Holdings:
         """Those of the days that the span touches."""
         midnights, days = self._contests
         return days[np.searchsorted(midnights, start - DAY, "right") : np.searchsorted(midnights, end)]
+
+    def last_day(self) -> date | None:
+        """The last with valid records, but for the margin by which a file reaches into another day."""
+        days = (day for day in reversed(self._contests[1]) if any(held.survey["valid_records"] for _, held in day.used))
+        return next((day.midnight.astype("datetime64[D]").item() for day in days), None)
 
     def is_usable(self, start: np.datetime64, end: np.datetime64) -> bool:
         return any(held.survey["valid_records"] for held in self.sound(start, end))

@@ -1,7 +1,7 @@
 """Turn a config into the list of its jobs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from gravcal.pipeline.declarations.stages import DECLARED, ENTRY_STAGES
 from gravcal.pipeline.inputs.catalogue import Catalogue
 from gravcal.pipeline.inputs.daily_tables import pole_of_drops
 from gravcal.pipeline.inputs.inventory import Holdings, take_inventory
+from gravcal.pipeline.inputs.last_day import with_last_day
 from gravcal.pipeline.plans.recipes import PlannedJob, arguments_of, file_hashes, signature
 from gravcal.pipeline.plans.report_jobs import report_jobs
 from gravcal.pipeline.plans.satellite_jobs import satellite_jobs
@@ -26,6 +27,8 @@ class Plan:
     jobs: list[PlannedJob]
     """Each after all that it needs."""
     inventories: dict[str, dict[str, Holdings]]
+    config: Config
+    """Its period ends on a date."""
 
     def until(self, stage: str) -> "Plan":
         """Only the jobs of this stage, and those that they need."""
@@ -36,7 +39,7 @@ class Plan:
         for job in reversed(self.jobs):
             if job in wanted:
                 wanted.update(job.sources)
-        return Plan(self.results, [job for job in self.jobs if job in wanted], self.inventories)
+        return replace(self, jobs=[job for job in self.jobs if job in wanted])
 
 
 def stages_named(name: str) -> set[str]:
@@ -66,6 +69,7 @@ def make_plan(config: Config, announce: Callable[[str], None] = lambda text: Non
     try:
         with using_orientation(config.earth_orientation):
             inventories = {name: take_inventory(name, own, catalogue) for name, own in config.satellites.items()}
+            config = with_last_day(config, inventories)
             jobs = satellite_jobs(config, inventories, catalogue)
             for stage in ENTRY_STAGES:
                 jobs += [_entry_job(stage, Case(config, name), catalogue) for name in getattr(config, stage.name)]
@@ -73,4 +77,4 @@ def make_plan(config: Config, announce: Callable[[str], None] = lambda text: Non
         catalogue.save()
     for job in jobs if config.earth_orientation else ():
         job.arguments = job.arguments | {"earth_orientation": str(config.earth_orientation)}
-    return Plan(config.results, jobs + report_jobs(config, jobs, catalogue), inventories)
+    return Plan(config.results, jobs + report_jobs(config, jobs, catalogue), inventories, config)

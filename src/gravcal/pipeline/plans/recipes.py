@@ -23,6 +23,11 @@ from gravcal.pipeline.inputs.catalogue import Catalogue
 STAGES = tuple(DECLARED)
 
 
+def fingerprint_of(recipe: Mapping[str, Any]) -> str:
+    unnamed = dict(recipe, inputs=sorted(recipe.get("inputs", {}).values()))
+    return hashlib.sha256(json.dumps(unnamed, sort_keys=True).encode()).hexdigest()[:32]
+
+
 @dataclass(eq=False)
 class PlannedJob:
     stage: str
@@ -38,8 +43,7 @@ class PlannedJob:
 
     @cached_property
     def fingerprint(self) -> str:
-        unnamed = self.recipe | {"inputs": sorted(self.recipe.get("inputs", {}).values())}
-        return hashlib.sha256(json.dumps(unnamed, sort_keys=True).encode()).hexdigest()[:32]
+        return fingerprint_of(self.recipe)
 
     @property
     def sources(self) -> list["PlannedJob"]:

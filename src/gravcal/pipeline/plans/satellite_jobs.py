@@ -10,20 +10,21 @@ import numpy as np
 
 from gravcal.configuration.config import Config
 from gravcal.earth.orientation import table_digest
-from gravcal.earth.timescales import DAY, duration
+from gravcal.earth.timescales import DAY
 from gravcal.errors import ConfigError
 from gravcal.pipeline.declarations.case import Case, Span, period_of
-from gravcal.pipeline.declarations.declaration import Margin, SatelliteStage
+from gravcal.pipeline.declarations.declaration import SatelliteStage
 from gravcal.pipeline.declarations.stages import SATELLITE_STAGES
 from gravcal.pipeline.inputs.catalogue import Catalogue
 from gravcal.pipeline.inputs.daily_tables import orientation_warnings, weather_digest
 from gravcal.pipeline.inputs.inventory import Holdings
 from gravcal.pipeline.inputs.rivalry import change_warnings, source_changes
-from gravcal.pipeline.plans.recipes import PlannedJob, arguments_of, file_hashes, signature, summary_job
+from gravcal.pipeline.plans.reach import Reach, within_horizon
+from gravcal.pipeline.plans.recipes import PlannedJob, arguments_of, file_hashes, fingerprint_of, signature, summary_job
 
-Reach = tuple[float, float]
-"""How many seconds are read before and after a month."""
 _WHOLE_PERIOD = ""
+_OWN = ""
+"""In the place of a role: the stage's own margins, which hold for its input files."""
 
 
 @dataclass(eq=False)
@@ -54,20 +55,22 @@ class _Run:
             for warning in change_warnings(kind, [text for time, text in changes if span[0] <= time < span[1]])
         ]
 
-    @property
+    @cached_property
+    def ahead_s(self) -> float:
+        """How much later the input data may be that a value depends on."""
+        of_sources = (reach.after + source.ahead_s for source, reach in self.sources.values())
+        return max([self.reach.after * bool(self.files), *of_sources])
+
+    @cached_property
     def is_local(self) -> bool:
         """Whether a month's values follow from the input files in and near that month alone."""
         sources = (source for source, _ in self.sources.values())
-        return self.stage.is_monthly and all(own.is_local and own.case.name == self.case.name for own in sources)
+        are_local = all(own.is_local and own.case.name == self.case.name for own in sources)
+        return self.stage.is_monthly and are_local and not self.stage.follows
 
     def outputs(self, month: str) -> list[str]:
         names = {"satellite": self.case.name, "model": self.case.model, "method": self.case.config.calibration.method}
         return [pattern.format(month=month, **names) for pattern in self.stage.writes]
-
-
-def _reach(margin_s: Margin, case: Case) -> Reach:
-    before, after = np.broadcast_to(margin_s(case) if callable(margin_s) else margin_s, 2)
-    return float(before), float(after)
 
 
 class SatellitePlan:
@@ -109,7 +112,7 @@ class SatellitePlan:
         return max(start, self._period[0]), min(end, self._period[1])
 
     def _widened(self, span: Span, reach: Reach) -> Span:
-        return self._clipped(span[0] - duration(reach[0]), span[1] + duration(reach[1]))
+        return self._clipped(*reach.about(span))
 
     def _sources(
         self, stage: SatelliteStage, case: Case, plans: Mapping[str, "SatellitePlan"]
@@ -118,7 +121,7 @@ class SatellitePlan:
             runs, role = self._runs.get(read.stage), read.role or read.stage
             if not runs:
                 raise LookupError(f"{stage.name} reads {read.stage}: declare that before it, or give the read a `when`")
-            reach = _reach(stage.margin_s if read.margin_s is None else read.margin_s, case)
+            reach = Reach.of(stage.margin_s if read.margin_s is None else read.margin_s, case)
             if read.satellites:
                 others = {role: plans[name]._runs[read.stage] for role, name in read.satellites(case).items()}
                 yield from ((role, (own[case.model], reach)) for role, own in others.items())
@@ -129,13 +132,19 @@ class SatellitePlan:
 
     def _plan(self, stage: SatelliteStage, case: Case, plans: Mapping[str, "SatellitePlan"]) -> _Run:
         settings, sources = stage.set_by(case), dict(self._sources(stage, case, plans))
-        files, reach = dict(stage.files(case)), _reach(stage.margin_s, case)
-        reaches = dict.fromkeys(files, reach) | {role: reach for role, (_, reach) in sources.items()}
+        files, ahead_s = dict(stage.files(case)), {role: source.ahead_s for role, (source, _) in sources.items()}
+        reaches = {_OWN: Reach.of(stage.margin_s, case)} | {role: reach for role, (_, reach) in sources.items()}
+        reaches = within_horizon(reaches, ahead_s, case.horizon_days)
+        reach, sources = reaches.pop(_OWN), {role: (source, reaches[role]) for role, (source, _) in sources.items()}
         own = signature(stage.name, settings, self._catalogue)
-        own["margins_s"] = {role: list(reach) for role, reach in reaches.items() if any(reach)}
+        margins = {
+            role: [each.before, each.past_month] for role, each in (dict.fromkeys(files, reach) | reaches).items()
+        }
+        own["margins_s"] = {role: margin for role, margin in margins.items() if any(margin)}
         run = _Run(stage, case, own, arguments_of(settings), files, reach, sources)
         if stage.is_monthly:
-            run.jobs = {month: self._monthly_job(run, month) for month in self._months if self._has_data(run, month)}
+            months = (month for month, span in self._months.items() if self._has_data(run, span))
+            run.jobs = {month: self._monthly_job(run, month) for month in months}
         else:
             run.jobs = {_WHOLE_PERIOD: self._whole_job(run)}
         if sources and not run.jobs:
@@ -144,14 +153,25 @@ class SatellitePlan:
             )
         return run
 
-    def _has_data(self, run: _Run, month: str) -> bool:
+    def _has_data(self, run: _Run, span: Span, is_start: bool = False) -> bool:
+        """`span` is a month or, with `is_start`, as much of one as the month before it reads."""
         if run.sources:
             own = (source for source, _ in run.sources.values() if source.case.name == self._name)
-            return all(month in source.jobs for source in own if source.stage.is_monthly)
-        span, (main, *others) = self._months[month], run.files.values()
+            if is_start:
+                return all(self._has_data(source, span, is_start) for source in own)
+            return all(str(span[0].astype("datetime64[M]")) in source.jobs for source in own if source.stage.is_monthly)
+        span, (main, *others) = (span[0], self._widened(span, run.reach)[1]) if is_start else span, run.files.values()
         is_damaged = any(held.fault for holdings in (main, *others) for held in holdings.overlapping(*span))
         # A job is there to stop at a damaged file, even if the month has no other.
         return bool(main.sound(*span)) or (is_damaged and self._config.ingest.on_corrupt == "stop")
+
+    def _months_read(self, run: _Run, source: _Run, month: str, span: Span) -> Iterator[PlannedJob]:
+        for other, (first, last) in self._months.items():
+            if other in source.jobs and first < span[1] and last > span[0]:
+                # Whether a later month is there at all may rest on data beyond the horizon.
+                is_sure = other <= month or run.case.horizon_days is None
+                if is_sure or self._has_data(source, (first, min(last, span[1])), is_start=True):
+                    yield source.jobs[other]
 
     def _whole_job(self, run: _Run) -> PlannedJob:
         needs = {role: list(source.jobs.values()) for role, (source, _) in run.sources.items()}
@@ -163,8 +183,7 @@ class SatellitePlan:
             needs[role] = list(source.jobs.values())
             if source.stage.is_monthly:
                 start, end = self._widened(span, reach)
-                touched = [other for other, (first, last) in self._months.items() if first < end and last > start]
-                needs[role] = [source.jobs[other] for other in touched if other in source.jobs]
+                needs[role] = list(self._months_read(run, source, month, (start, end)))
                 spans[role] = [str(start), str(end)]
         reads, days = self._widened(span, run.reach), (span[1] - span[0]) / DAY
         arguments = run.arguments | {"span": list(map(str, span)), "reads": list(map(str, reads)), "spans": spans}
@@ -185,10 +204,17 @@ class SatellitePlan:
         arguments: dict[str, Any],
         days: float = 0.0,
     ) -> PlannedJob:
-        """A job that depends on the whole period, and so on the fingerprints of the results that it reads."""
+        """A job that depends on many months, and so on the fingerprints of the results that it reads."""
         arguments = arguments | {"files": _files_argument(run, reads)}
         outputs = run.outputs(month)
         job = summary_job(run.stage.name, self._name, outputs, run.signature, needs, arguments=arguments, days=days)
+        # A later month may still grow. Of that, only the part which is read may count.
+        for role, (source, reach) in run.sources.items() if month else ():
+            later = [own.outputs[0] for other, own in source.jobs.items() if other > month and own in needs[role]]
+            if later and source.is_local:
+                job.recipe["results"] = {name: own for name, own in job.recipe["results"].items() if name not in later}
+                read = self._months[month][1], self._widened(self._months[month], reach)[1]
+                job.recipe.setdefault("later", {})[source.stage.name] = fingerprint_of(self._local_recipe(source, read))
         if run.files:
             job.recipe["inputs"] = file_hashes(sorted(_paths(run, reads)), self._catalogue)
         return job

@@ -11,6 +11,7 @@ from gravcal.pipeline.records.attributes import attributes_of
 from gravcal.pipeline.records.report_shelf import is_shelved
 
 _MOST_NAMES = 2
+DAMAGED = "the stored result is damaged"
 
 
 def _stored(results: Path, output: str) -> tuple[str, str]:
@@ -58,21 +59,22 @@ def _differences(job: PlannedJob, old: dict[str, Any]) -> Iterator[str]:
     ):
         if names:
             yield f"input {verb}: {_listed(names)}"
-    before = old.get("results", {})
-    changed = {source.stage for source in job.sources if before.get(source.outputs[0]) != source.fingerprint}
-    if "results" in new and changed:
+    now, before = (recipe.get("results", {}) | recipe.get("later", {}) for recipe in (new, old))
+    stage_of = {source.outputs[0]: source.stage for source in job.sources}
+    if changed := {stage_of.get(name, name) for name in now if before.get(name) != now[name]}:
         yield f"it follows {max(changed, key=STAGES.index)}"
 
 
 def _reason(results: Path, job: PlannedJob) -> str | None:
     if not all((results / output).is_file() for output in job.outputs):
         return "not computed yet"
-    try:
-        for fingerprint, recipe in (_stored(results, name) for name in job.outputs if name.endswith((".nc", ".json"))):
+    for name in (name for name in job.outputs if name.endswith((".nc", ".json"))):
+        try:
+            fingerprint, recipe = _stored(results, name)
             if fingerprint != job.fingerprint:
                 return "; ".join(list(_differences(job, json.loads(recipe)))[:3]) or "what it reads has changed"
-    except (OSError, AttributeError, KeyError, ValueError):
-        return "the stored result is damaged"
+        except (OSError, AttributeError, KeyError, ValueError):
+            return f"{DAMAGED} ({name})"
     return None
 
 

@@ -14,9 +14,9 @@ import xarray as xr
 from pydantic import TypeAdapter
 
 from gravcal.atomic import write_text
-from gravcal.errors import GravcalError
+from gravcal.errors import DamagedResultError, GravcalError
 from gravcal.formats.earth_models.orientation_file import using_orientation
-from gravcal.pipeline.records.attributes import attributes_of
+from gravcal.pipeline.records.attributes import attributes_of, note_damage
 from gravcal.pipeline.records.layout import failure_file, log_file, results_of
 from gravcal.pipeline.running.usage import Usage
 from gravcal.store import between, joined, not_whole, open_result, write_result
@@ -26,6 +26,7 @@ T = TypeVar("T")
 _INHERITED = ("attitude", "gravity_field", "gravity_field_fault")
 # Each holds 3 MB, and a long period has hundreds. xarray opens them again as needed.
 _MOST_OPEN_FILES = 20
+_BEGIN_AT = {"window": "start", "event": "event_start"}
 
 
 class Job:
@@ -65,33 +66,37 @@ class Job:
             self._require_planned(role, name, stored)
         return list(found.values())
 
-    def _opened(self, role: str, output: str | None = None) -> Iterator[xr.Dataset]:
+    def opened(self, role: str, output: str | None = None) -> Iterator[xr.Dataset]:
+        """The files of a role, lazily and one by one, without the windows and events that begin after its span."""
+        span = self.arguments.get("spans", {}).get(role)
         for name in self.order["needs"][role]:
             path = self.results / name
             dataset = open_result(path.parents[1] / output / path.name if output else path)
             self._require_planned(role, name, dataset.attrs)
             self._inherited |= {key: value for key, value in dataset.attrs.items() if key in _INHERITED}
+            for dimension, start in _BEGIN_AT.items() if span and "time" not in dataset.dims else ():
+                if start in dataset and (late := dataset[start].values >= np.datetime64(span[1])).any():
+                    dataset = dataset.isel({dimension: slice(np.argmax(late))})
             yield dataset
 
     def open(self, role: str) -> list[xr.Dataset]:
-        """The files of a role, whole and lazily."""
-        return list(self._opened(role))
+        """As `opened`, in a list."""
+        return list(self.opened(role))
 
     def read(self, role: str, *names: str, output: str | None = None) -> xr.Dataset:
         """A stage's results over the job's span and this role's margins, with all variables or only those named.
 
         `output` is the folder of the stage's second result, to read that instead.
         """
-        parts = [dataset[[*names, "axis_name"]] if names else dataset for dataset in self._opened(role, output)]
-        # A table of events is small, and is read whole.
+        parts = [dataset[[*names, "axis_name"]] if names else dataset for dataset in self.opened(role, output)]
         if (span := self.arguments.get("spans", {}).get(role)) and "time" in parts[0].dims:
             parts = [between(part, *np.array(span, "datetime64[ns]")) for part in parts]
         return joined([part.load() for part in parts])
 
     def read_lazily(self, role: str, *lazy: str) -> xr.Dataset:
-        """As `read` for the whole period, but these variables are dask arrays with a chunk for each month."""
+        """As `read`, but these variables are dask arrays with a chunk for each month."""
         parts = []
-        for part in self._opened(role):
+        for part in self.opened(role):
             chunked = {name: part.variables[name].chunk() for name in lazy if name in part}
             parts.append(part.drop_vars(chunked).load().assign(chunked))
         return joined(parts)
@@ -136,6 +141,8 @@ def run(stage: Callable[[Job], None]) -> None:
         log = f"{name}: {Usage.since(started)}"
     except GravcalError as error:
         log = failure = str(error)
+        if isinstance(error, DamagedResultError) and Path(error.file).is_relative_to(job.results):
+            note_damage(job.results, Path(error.file).relative_to(job.results).as_posix())
     except Exception as error:
         log = traceback.format_exc()
         failure = f"{name}: failed unexpectedly ({error!r}). Please report it with {job.results / log_file(name)}."

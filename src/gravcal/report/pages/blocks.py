@@ -10,6 +10,10 @@ if TYPE_CHECKING:
 Cell = str | int | float
 
 
+class Number(str):
+    """One that is already rounded, in a column whose rows have different units."""
+
+
 @dataclass(frozen=True)
 class Paragraph:
     text: str

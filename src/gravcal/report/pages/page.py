@@ -3,13 +3,13 @@
 import base64
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
-from gravcal import __version__
+from gravcal.report.pages.citations import citation_section
 from gravcal.report.pages.contents import Contents
 from gravcal.report.pages.provenance import provenance_section
 from gravcal.report.pages.rendering import Rendered, rendered
@@ -17,18 +17,19 @@ from gravcal.report.satellites.answer import answer_section
 from gravcal.report.satellites.coverage import Coverage
 from gravcal.report.satellites.topics import COVERAGE_TOPIC
 from gravcal.store import load_result
+from gravcal.version import this_version
 
 Parts = Mapping[tuple[str, str], Rendered]
 """What `parts.draw_part` gives, by its owner and topic, in the order of the page."""
 _LONGEST_STEM_BYTES = 200
 
 
-def write_page(contents: Contents, parts: Parts, folder: Path, provenance: Mapping[str, Any]) -> None:
-    """Write index.html, provenance.json, figures/*.pdf and tables/*.csv."""
-    files = _Files(folder)
-    sections = [
-        section | {key: list(map(files.saved, section[key])) for key in ("answer", "details")} | {"number": number}
-        for number, section in enumerate(_sections(contents, parts, provenance), start=1)
+def page_text(heading: str, subjects: Sequence[str], sections: Iterable[Rendered], folder: Path | None) -> str:
+    """With a folder, figures/*.pdf and tables/*.csv are written there, and the page links to them."""
+    saved = _Files(folder).saved if folder else lambda block: block | {"file": ""}
+    numbered = [
+        section | {key: list(map(saved, section[key])) for key in ("answer", "details")} | {"number": number}
+        for number, section in enumerate(sections, start=1)
     ]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -37,11 +38,18 @@ def write_page(contents: Contents, parts: Parts, folder: Path, provenance: Mappi
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    return environment.get_template("page.html.j2").render(
+        heading=heading, sections=numbered, subjects=subjects, version=this_version(), has_files=bool(folder)
+    )
+
+
+def write_page(contents: Contents, parts: Parts, folder: Path, provenance: Mapping[str, Any]) -> None:
+    """Write index.html, provenance.json, figures/*.pdf and tables/*.csv."""
     subjects = [
         *contents.satellites,
         *(path.stem for job in ("drops", "comparisons") for path in contents.files_in(job)),
     ]
-    page = environment.get_template("page.html.j2").render(sections=sections, subjects=subjects, version=__version__)
+    page = page_text("gravcal report", subjects, _sections(contents, parts, provenance), folder)
     (folder / "index.html").write_text(page, encoding="utf-8")
     (folder / "provenance.json").write_text(json.dumps(provenance, indent=1, sort_keys=True) + "\n", encoding="utf-8")
 
@@ -74,6 +82,7 @@ def _sections(contents: Contents, parts: Parts, provenance: Mapping[str, Any]) -
     for (owner, _), part in parts.items():
         if owner not in contents.satellites:
             yield from part["sections"]
+    yield rendered(citation_section(contents))
     yield rendered(provenance_section(contents, provenance))
 
 

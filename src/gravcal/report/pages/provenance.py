@@ -8,6 +8,7 @@ from typing import Any
 from gravcal.report.pages.blocks import Block, Paragraph, Section, Table
 from gravcal.report.pages.contents import Contents
 from gravcal.report.pages.wording import counted
+from gravcal.version import described
 
 
 def _owner(output: str, contents: Contents) -> str:
@@ -24,7 +25,8 @@ def provenance_section(contents: Contents, provenance: Mapping[str, Any]) -> Sec
         for key, value in json.loads(attributes.get("settings", "{}")).items():
             settings.add((owner, key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)))
         inputs.update((owner, file, digest) for file, digest in recipe.get("inputs", {}).items())
-        results.append((output, attributes["software_version"], attributes.get("fingerprint", "")))
+        version = described(attributes["software_version"], attributes.get("software_commit", ""))
+        results.append((output, version, attributes.get("fingerprint", "")))
     versions = ", ".join(sorted({version for _, version, _ in results}))
     details: list[Block] = [
         Paragraph(

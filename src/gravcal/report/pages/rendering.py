@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from gravcal.formats.tables.csv_output import csv_text
-from gravcal.report.pages.blocks import Block, Cell, Chart, Section, Table
+from gravcal.report.pages.blocks import Block, Cell, Chart, Number, Section, Table
 from gravcal.report.pages.drawing import as_pdf, as_png
 
 Rendered = dict[str, Any]
@@ -33,11 +33,15 @@ def _block(block: Block) -> Rendered:
 
 def _shown(cell: Cell, spec: str) -> str:
     if isinstance(cell, str):
-        return cell
+        return cell.replace("-", "−") if isinstance(cell, Number) else cell
     if math.isnan(cell):
         return "–"
     text = format(cell, spec or ("" if isinstance(cell, int) else ".6g"))
     return re.sub("^-", "−" if text.strip("-0.") else "", text)
+
+
+def _is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or isinstance(cell, Number)
 
 
 def _table(table: Table) -> Rendered:
@@ -49,7 +53,7 @@ def _table(table: Table) -> Rendered:
         "csv": csv_text(table.columns, table.rows),
         "folded": table.folded,
         "columns": list(table.columns),
-        "numeric": [any(not isinstance(row[k], str) for row in rows) for k in range(len(table.columns))],
+        "numeric": [any(_is_number(row[k]) for row in rows) for k in range(len(table.columns))],
         "rows": [[_shown(*pair) for pair in zip_longest(row, table.formats, fillvalue="")] for row in rows],
         "count": len(table.rows),
     }

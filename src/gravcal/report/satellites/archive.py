@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from xarray.backends import NetCDF4BackendEntrypoint
 
-from gravcal.store import between, joined, open_result
+from gravcal.store import between, joined, open_result, require_sound
 
 T = TypeVar("T")
 _PIECE_EPOCHS = 2**18
@@ -16,6 +16,7 @@ _PIECE_EPOCHS = 2**18
 
 def open_undecoded(path: Path) -> xr.Dataset:
     """Reads no values yet, not even the time axis, which stays in seconds since J2000."""
+    require_sound(path)
     undecoded = dict.fromkeys(
         ("decode_times", "decode_timedelta", "decode_coords", "create_default_indexes", "cache"), False
     )

@@ -78,7 +78,8 @@ class FineBias(Effect):
         return {name: solution.system.timeline.windows.variables[name] for name in ("roughness", "flutter")}
 
     def warnings(self, system: System, trend: xr.Dataset) -> Iterator[str]:
-        roughness = trend["roughness"].values
+        if not (roughness := trend["roughness"].values).any():
+            return
         days = np.unique(trend["start"].values[roughness > 0].astype("datetime64[D]"))
         walk, flutter = (NANO * np.median(trend[name].values[roughness > 0]) for name in ("roughness", "flutter"))
         cure = "The orbit corrects it" if system.settings.bias == "auto" else "Only `trend.bias: auto` follows that"

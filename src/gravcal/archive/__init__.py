@@ -1,0 +1,1 @@
+"""Stored results as their readers meet them: found without a config, opened as one, and compared."""
