@@ -1,6 +1,6 @@
 """The whole archive, simulated, through `gravcal run` with `spacecraft` and `density`.
 
-    python benchmarks/archive.py FOLDER [--days 609] [--cores 2] [--peer COMMIT] [--only archive month orbit demo]
+    python benchmarks/archive.py FOLDER [--days 609] [--cores 2] [--peer COMMIT] [--only archive grow month orbit demo]
 
 Two satellites fly from 2002-08-01, A with winds. The data are kept in FOLDER and used again; the results are computed
 anew. The full size needs 40 GB of disk. pyharm is timed before and after each run, on as many cores: it is the
@@ -42,8 +42,10 @@ from gravcal.store import AXES, load_result, open_result
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 MONTH_DAYS, EPOCHS_A_DAY = 31, 8640
+JUDGED = slice(None, None, 31)
 START = date(2002, 8, 1)
-PARTS = ("archive", "month", "orbit", "demo")
+HORIZON_DAYS, SHORT_DAYS = 20, 90
+PARTS = ("archive", "grow", "month", "orbit", "demo")
 ERRORS: dict[str, dict[str, Any]] = {
     "A": {"scale": (0.961, 0.98, 0.94), "bias": (-1.11e-6, 2.69e-5, -5.5e-7), "drift": [(2e-10, 4e-9, -2e-11)]},
     "B": {"scale": (0.947, 0.97, 0.92), "bias": (-5.6e-7, 7.3e-6, -8.6e-7), "drift": [(-8e-11, 7e-9, 1e-10)]},
@@ -146,12 +148,12 @@ def unpacked(commit: str, folder: Path) -> Path:
     return folder
 
 
-def first_days(folder: Path, days: int) -> Path:
+def first_days(folder: Path, days: int, skipped: int = 0) -> Path:
     """Planning reads every file that the config names, so a shorter period gets a folder with only its own."""
-    own = folder / f"first-{days}"
+    own = folder / f"first-{days}-from-{skipped}"
     shutil.rmtree(own, ignore_errors=True)
     for source in folder.glob("[AB]/*/*"):
-        if source.stem.split("_")[1] < str(START + timedelta(days)):
+        if str(START + timedelta(skipped)) <= source.stem.split("_")[1] < str(START + timedelta(days)):
             (own / source.relative_to(folder)).parent.mkdir(parents=True, exist_ok=True)
             (own / source.relative_to(folder)).hardlink_to(source)
     return own
@@ -188,6 +190,23 @@ def print_trends(results: Path, days: int) -> None:
                 f"| {1e9 * (trend['mean_bias'][k] - bias[k]):+.2f} ± {1e9 * trend['mean_bias_sigma'][k]:.2f} "
                 f"| {1e12 * drift:+.2f} ± {1e12 * np.sqrt(trend['covariance'][k, 1, k, 1]):.2f} |"
             )
+
+
+def calibration_errors(results: Path, letter: str, truth: Scenario) -> np.ndarray:
+    """(3, axis): rms of the error in nm/s², of that over its sigma, and of this on a month's first and last day.
+
+    The error is taken from the true calibration of the same readouts, and so leaves out their noise.
+    """
+    satellite, errors, ratios, at_ends = results / f"grace-{letter.lower()}", [], [], []
+    for path in sorted(satellite.glob("eigen-6s/joint/calibrated/*.nc")):
+        ours, raw = (load_result(own).isel(time=JUDGED) for own in (path, satellite / "readouts" / path.name))
+        time = ours["time"].values
+        true = truth.bias_at(time).T + np.array(truth.scale)[:, None] * raw["acceleration"].values
+        errors.append(ours["acceleration"].where(ours["flag"] < 2).values - true)
+        ratios.append(errors[-1] / ours["acceleration_sigma"].values)
+        at_ends.append(ratios[-1][:, np.minimum(time - time[0], time[-1] - time) < np.timedelta64(1, "D")])
+    each = 1e9 * np.hstack(errors), np.hstack(ratios), np.hstack(at_ends)
+    return np.array([np.sqrt(np.nanmean(own**2, axis=1)) for own in each])
 
 
 def print_false_alarms(results: Path) -> None:
@@ -246,6 +265,41 @@ def compare_runs(versions: list[Version], folder: Path, days: int, reruns: int, 
     return [*rows, row(f"{days} days, another gravity model", swap), row(f"{days} days, back to the first model", back)]
 
 
+def add_last_day(version: Version, folder: Path, days: int, skipped: int) -> Timing:
+    """Under a horizon, to results of all the days before it."""
+    settings, results = {"trend": {"horizon_days": HORIZON_DAYS}}, folder / version.name
+    first, last = START + timedelta(skipped), START + timedelta(days - 1)
+    version.run(folder, days, period={"start": first, "end": last - timedelta(1)}, **settings)
+    before = {path: path.stat().st_mtime_ns for path in results.rglob("????-??.nc")}
+    timing = version.rerun(folder, days, period={"start": first, "end": "latest"}, **settings)
+    written = [path for path in results.rglob("????-??.nc") if before.get(path) != path.stat().st_mtime_ns]
+    settled = [path for path in written if np.datetime64(path.stem) + 1 <= np.datetime64(last) - HORIZON_DAYS]
+    print(f"The last day wrote {len(written)} monthly files of {size_gb(written):.2f} GB; {len(settled)} were settled")
+    return timing
+
+
+def growing(version: Version, folder: Path, days: int) -> list[str]:
+    results, skipped = folder / version.name, max(days - SHORT_DAYS, 0)
+    print(f"\n{days} days without a horizon, and then with one of {HORIZON_DAYS} days")
+    version.run(folder, days)
+    errors = {letter: [calibration_errors(results, letter, scenario(letter, days))] for letter in ERRORS}
+    long = add_last_day(version, folder, days, 0)
+    print_stages(results)
+    print(
+        "\n| Satellite | Horizon | Error, nm/s² | Over that without | Normalised | At months' ends |\n"
+        + "|---" * 6
+        + "|"
+    )
+    for letter, found in errors.items():
+        found.append(calibration_errors(results, letter, scenario(letter, days)))
+        for horizon, (error, *normalised) in zip(("none", HORIZON_DAYS), found, strict=True):
+            cells = (" / ".join(f"{value:.3g}" for value in own) for own in (error, error / found[0][0], *normalised))
+            print(f"| {letter} | {horizon} | {' | '.join(cells)} |")
+    short = add_last_day(version, first_days(folder, days, skipped), days, skipped)
+    print(f"A day added to the whole takes {long.wall_s / short.wall_s:.2f} times as long as to its last days")
+    return [row(f"A day added to {count - 1}", [own]) for count, own in ((days, long), (days - skipped, short))]
+
+
 def orbit_alone(versions: list[Version], folder: Path, days: int) -> str:
     modelled = {"spacecraft": "grace", "calibrate": "model", "density": True}
     satellites = {f"grace-{k.lower()}": {"orbit": f"{k}/orbit", "attitude": f"{k}/attitude"} | modelled for k in ERRORS}
@@ -262,7 +316,9 @@ def main() -> None:
     parser.add_argument("--peer", help="a commit of this repository")
     parser.add_argument("--reruns", type=int, choices=range(4), default=3, help="how many other trends to time")
     parser.add_argument("--no-swap", action="store_true", help="do not time another gravity model")
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="`orbit` is a month without readouts")
+    parser.add_argument(
+        "--only", nargs="+", choices=PARTS, default=PARTS, help="`grow` adds a day; `orbit` has no readouts"
+    )
     parser.add_argument("--simulate-only", action="store_true")
     options = parser.parse_args()
     folder, days, cores = options.folder.resolve(), options.days, options.cores
@@ -273,7 +329,7 @@ def main() -> None:
     versions, rows = [Version("ours", CHECKOUT, folder, cores)], []
     if options.peer:
         versions.insert(0, Version("peer", unpacked(options.peer, folder / "peer-checkout"), folder, cores))
-    if days > 1 and {"archive", "month", "orbit"} & set(options.only):
+    if days > 1 and {"archive", "grow", "month", "orbit"} & set(options.only):
         print("A first day, which compiles the kernels")
         for version in versions:
             version.run_anew(first_days(folder, 1), 1)
@@ -283,6 +339,8 @@ def main() -> None:
         )
     if "archive" in options.only:
         rows += compare_runs(versions, folder, days, options.reruns, not options.no_swap)
+    if "grow" in options.only:
+        rows += growing(versions[-1], folder, days)
     if "orbit" in options.only:
         rows.append(orbit_alone(versions, first_days(folder, month := min(days, MONTH_DAYS)), month))
     if "demo" in options.only:

@@ -21,7 +21,5 @@ DENSITY_MARGIN_S = 8400.0
 DENSITY_ARC_S = 86400.0
 # Density is interpolated between the windows on either side, which may each be a day long.
 DENSITY_WINDOWS_MARGIN_S = 3 * 86400.0
-# Under a horizon a month's fit reads whole months before it, here three. More would slow each new day for little gain.
-HISTORY_S = 85 * 86400.0
 # GRACE used about 5 g of gas a day, so a mass holds for long.
 MASS_REACH_S = 10 * 86400.0

@@ -23,7 +23,8 @@ from gravcal.sampling.averaging import resampled
 # After single readouts, the longest comes first, so that a gradual edge is taken whole.
 _BLOCKS_S = (64.0, 16.0, 4.0)
 # A level is a median over this time, which passes under thruster pulses.
-_SIDE_S = 60.0
+_SIDE_S, _LEVEL_SAMPLES = 60.0, 15
+_SAMPLES = np.arange(_LEVEL_SAMPLES)
 # The share of the minutes that count as ordinary. The rest have room for some hundred edges a day.
 _ORDINARY = 0.8
 _TRIALS, _NEARLY_ALL, _NEARLY_ALL_SIGMAS = 300, 0.98, 2.33
@@ -65,9 +66,9 @@ class _Marks(NamedTuple):
     def taken_from(self, values: Floats) -> Floats:
         if not len(self.before):
             return values
-        changes = np.zeros(values.shape)
-        changes[:, self.after] = self.step
-        rest = values - np.cumsum(changes, axis=1)
+        places, last = np.unique(self.after[::-1], return_index=True)
+        taken = np.cumsum(np.c_[np.zeros(3), self.step[:, ::-1][:, last]], axis=1)
+        rest = values - np.repeat(taken, np.diff(np.r_[0, places, values.shape[1]]), axis=1)
         for k, (before, after) in enumerate(zip(self.before.tolist(), self.after.tolist(), strict=True)):
             rest[:, before:after] -= self.departure(values, k)[:, :-1]
         return rest
@@ -138,8 +139,11 @@ class Edges:
         """From two levels on either side."""
         side, none = self._sides[:, None], np.zeros((3, 1), int)
         firsts = np.array([before - 2 * side + 1, before - side + 1, after + none, after + side])
-        rows = (firsts[..., None] + np.arange(15) * side[:, :, None] // 15).clip(0, values.shape[1] - 1)
-        far, near, beyond, further = _median(values[np.arange(3)[:, None, None], rows])
+        levels = np.empty((*firsts.shape, _LEVEL_SAMPLES))
+        for axis, own in enumerate(values):
+            levels[:, axis] = own.take(firsts[:, axis, :, None] + _SAMPLES * side[axis] // _LEVEL_SAMPLES, mode="clip")
+        levels.sort()
+        far, near, beyond, further = levels[..., _LEVEL_SAMPLES // 2]
         slope = (near - far + further - beyond) / (2 * side)
         return _Marks(before, after, near + slope * (side - 1) / 2, slope, beyond - near - slope * (after - firsts[1]))
 

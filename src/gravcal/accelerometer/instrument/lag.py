@@ -6,6 +6,7 @@ which cancels in the mean.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,10 +47,21 @@ def _typical(lags_s: Floats) -> Lag:
     return Lag(float(stats.trim_mean(lags_s, 0.25)), max(1.2 * spread / np.sqrt(len(lags_s)), _LEAST_SIGMA_S))
 
 
+@cache
+def _trend_basis(count: int) -> Floats:
+    return np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, count), _TREND_TERMS - 1))[0]
+
+
 def _less_trend(values: Floats) -> Floats:
     """Along the last index."""
-    trend = np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, values.shape[-1]), _TREND_TERMS - 1))[0]
-    return values - values @ trend @ trend.T
+    basis = _trend_basis(values.shape[-1])
+    return values - values @ basis @ basis.T
+
+
+def _running_medians(values: Floats, width: int) -> Floats:
+    """Of each row. They are put end to end, as a call of scipy's costs more than so short a row does."""
+    padded = values.take(np.arange(-(width // 2), values.shape[1] + width // 2), axis=1, mode="clip")
+    return ndimage.median_filter(padded.ravel(), width).reshape(padded.shape)[:, width // 2 :][:, : values.shape[1]]
 
 
 def lag_of_day(sound: Sound, time: Times, template: Floats, midnight: np.datetime64) -> Iterator[Event]:
@@ -68,7 +80,7 @@ def lag_of_day(sound: Sound, time: Times, template: Floats, midnight: np.datetim
     ranked = np.argsort(-np.nan_to_num(strength[1:].sum(axis=0) * whole))[: max(count // 3, 3 * _FEWEST_SEGMENTS)]
     for segment in ranked[whole[ranked] & (strength[1:, ranked].sum(axis=0) > 0)]:
         rows, width = slice(*limits[segment]), 2 * int(_MEDIAN_S / sound.interval_s / 2) + 1
-        smooth = (ndimage.median_filter(own, width, mode="nearest") for own in sound.values[:, rows])
+        smooth = _running_medians(sound.values[:, rows], width)
         # With the lags last, each point lies beside the one before, where the interpolation looks first.
         shifted = [np.interp(epochs[segment, :, None] + _LAGS_S, seconds[rows], own - own[0]).T for own in smooth]
         readouts = _less_trend(np.array(shifted))

@@ -16,7 +16,6 @@ from gravcal.sampling.margins import (
     DENSITY_ARC_S,
     DENSITY_MARGIN_S,
     DENSITY_WINDOWS_MARGIN_S,
-    HISTORY_S,
     INGEST_MARGIN_S,
     LAG_MARGIN_S,
     LONGEST_TEMPERATURE_GAP_S,
@@ -33,6 +32,8 @@ if TYPE_CHECKING:
 
 _ORBIT_FILES = ("orbit", "attitude", "covariance")
 _READOUT_FILES = ("accelerometer", "temperature")
+HISTORY_MONTHS = 3
+"""Under a horizon, a month's fit reads so many whole months before it. More would slow every new day."""
 _FITTED = "{satellite}/{model}/{method}"
 
 
@@ -205,6 +206,7 @@ SATELLITE_STAGES = (
         files=lambda case: case.files("mass"),
         margin_s=lambda case: MASS_REACH_S * bool(case.satellite.mass),
         set_by=_surface_settings,
+        warm_up="weather",
         group="forces",
         seconds_a_day=0.07,
     ),
@@ -254,7 +256,9 @@ SATELLITE_STAGES = (
         name="monthly_trend",
         when=_by_month(_is_calibrated),
         writes=[_FITTED + "/monthly_trend/{month}.nc"],
-        reads=[Read("windows", margin_s=lambda case: (HISTORY_S, 86400.0 * (case.horizon_days or 0)))],
+        reads=[
+            Read("windows", margin_s=lambda case: (28 * 86400.0 * HISTORY_MONTHS, 86400.0 * (case.horizon_days or 0)))
+        ],
         follows=True,
         set_by=_trend_settings,
         group="trend",
@@ -305,7 +309,7 @@ SATELLITE_STAGES = (
         margin_s=lambda case: DENSITY_ARC_S / 2 if _calibrates_model(case) else DENSITY_MARGIN_S,
         set_by=lambda case: {"surface": _surface_models(case), "density.altitude_km": case.altitude_km},
         group="density",
-        warm_up="windows",
+        warm_up="air",
         seconds_a_day=0.1,
     ),
     SatelliteStage(

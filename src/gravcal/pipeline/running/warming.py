@@ -42,6 +42,17 @@ def windows() -> None:
     load_kernels()
 
 
+def weather() -> None:
+    from gravcal.forces.surface.solar_activity import built_in_weather
+
+    built_in_weather()
+
+
+def air() -> None:
+    weather()
+    windows()
+
+
 def trend() -> None:
     from gravcal.estimation.chain_kernel import load_kernel
 
