@@ -1,4 +1,4 @@
-"""Put the commit into the wheel, where `gravcal.version` finds it."""
+"""Put the commit into a wheel or an sdist, where `gravcal.version` finds it."""
 
 import sys
 import tempfile
@@ -17,7 +17,7 @@ class CommitHook(BuildHookInterface):
         # An editable install asks git each time.
         if version != "editable" and (commit := commit_of(Path(self.root))):
             (file := Path(self._folder.name, "COMMIT")).write_text(commit)
-            build_data["force_include"][str(file)] = "gravcal/COMMIT"
+            build_data["force_include"][str(file)] = "src/" * (self.target_name == "sdist") + "gravcal/COMMIT"
 
     def finalize(self, *_: Any) -> None:
         self._folder.cleanup()

@@ -17,7 +17,8 @@ from gravcal.formats.satellite_series.writers import write_sp3
 
 # The script with its arguments, and a piece of the last thing that it prints.
 RUNS = {
-    "archive.py {folder} --days 1 --reruns 1 --no-swap --only archive": "days, a trend with a parabola",
+    "archive.py {folder} --days 2 --reruns 0 --no-swap --only archive grow": "| A day added to 1 |",
+    "horizon.py --days 1 --draws 1 --horizons 20 --histories": "| 20 | 3 |",
     "gravimetry/comparisons.py speed": "75000.xlsx",
     "gravimetry/comparisons.py gradients 3": "5 laps, 3 µGal of unstated noise, a tare of 10",
     "coverage.py {field} --days 1": "| 2 % gaps, 0.3 % outliers | per-axis |",

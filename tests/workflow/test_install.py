@@ -131,6 +131,7 @@ def test_a_read_only_wheel_runs_the_demo_and_a_reinstall_reruns_nothing(wheel, w
     assert_same_calibration(users_demo, demo)
     assert "Warning:" not in (users_demo / "results/logs/snakemake.log").read_text("utf-8")
     assert not any(wheels_venv.rglob("gravcal*.nbc"))
+    assert re.fullmatch(r"gravcal \S+ \(commit [0-9a-f]{12}\)\n", as_user(wheels_venv, cache, "--version"))
     assert any((cache / "gravcal").glob("*.nbc"))
 
     config = users_demo / "config.yaml"

@@ -4,57 +4,24 @@ import os
 import shutil
 import signal
 import subprocess
-import sys
-import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import psutil
 import pytest
 from support.commands import gravcal, refusal
-from support.runs import assert_same_numbers, checkout_in, fresh_demo, small_config, snakemake, stored
-
-RUN = [sys.executable, "-m", "gravcal", "run"]
-
-
-def members(run):
-    """The living processes of a run's group."""
-    found = []
-    for process in psutil.process_iter():
-        with suppress(psutil.Error, ProcessLookupError):
-            if os.getpgid(process.pid) == run.pid and process.status() != psutil.STATUS_ZOMBIE:
-                found.append(process)
-    return found
-
-
-@contextmanager
-def started(*arguments):
-    """A run in a process group of its own, all of which gets SIGKILL at the end."""
-    pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*RUN, *arguments], start_new_session=True, **pipes) as run:
-        try:
-            yield run
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(run.pid, signal.SIGKILL)
-            while members(run):
-                time.sleep(0.02)
-
-
-def wait_for(run, happened, pause_s=0.02):
-    while not happened():
-        assert run.poll() is None, f"the run ended first. {run.stderr.read()}"
-        time.sleep(pause_s)
-
-
-def frozen_while_writing(run, folder, pattern):
-    """Halt the run if a file is being written, and say whether it still is."""
-    if not any(folder.glob(pattern)):
-        return False
-    os.killpg(run.pid, signal.SIGSTOP)
-    time.sleep(0.05)
-    if not (caught := any(folder.glob(pattern))):
-        os.killpg(run.pid, signal.SIGCONT)
-    return caught
+from support.runs import (
+    RUN,
+    assert_same_numbers,
+    checkout_in,
+    fresh_demo,
+    frozen_while_writing,
+    members,
+    small_config,
+    snakemake,
+    started,
+    stored,
+    wait_for,
+)
 
 
 def has_a_job(run):

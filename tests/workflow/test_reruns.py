@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,9 +11,12 @@ import pytest
 from support.commands import REPOSITORY, gravcal
 from support.small_mission import UNTIL, Project, make_one_day, stages
 
+from gravcal import __version__
 from gravcal.formats.builtin import builtin_path
+from gravcal.pipeline.records.attributes import stamp_of
 from gravcal.report.pages.contents import Contents
 from gravcal.report.pages.page import write_report
+from gravcal.store import load_result
 
 FROM_WINDOWS = {"windows", "trend", "calibrated"}
 FROM_STANDARD = {"standard", *FROM_WINDOWS}
@@ -85,6 +89,12 @@ def test_a_gravity_model_swap_its_file_and_the_swap_back(project):
     assert all(name.startswith("sat/mine/") for name in changed)
     assert (project.results / "report/index.html").read_bytes() != page
 
+    printed = gravcal("diff", project.results / "sat/eigen-6s/joint", project.results / "sat/mine/joint").stdout
+    assert "gravity field: the built-in EIGEN-6S in A, mine.gfc in B" in printed
+    assert re.search(r"calibrated x \(nm/s²\) +0\.0+ +0\.0+ +0\.0+ ", printed)
+    cited = (project.results / "report/tables/citations.csv").read_text("utf-8")
+    assert ("mine.gfc" in cited, "EIGEN-6S" in cited, "FES2004" in cited, "MSIS" in cited) == (True, False, True, False)
+
     rewrite_with_its_old_time(model, b"4.84165299", b"4.84165298")
     assert stages(project.rerun(until=("--until", "standard"))) == {"static", "standard"}
     assert "the file of gravity.models.mine.file changed" in project.printed
@@ -140,7 +150,7 @@ def test_changed_readouts_rerun_no_forces(project):
     assert stages(project.rerun()) == {"readouts", "inspection", *FROM_WINDOWS}
 
 
-def test_changed_code_reruns_the_stages_that_import_it(project, tmp_path):
+def test_changed_code_reruns_the_stages_that_import_it_and_a_new_version_none(project, tmp_path):
     copy = tmp_path / "checkout"
     for name in ("src", "scripts", "rules", "envs", "config"):
         shutil.copytree(REPOSITORY / name, copy / name, copy_function=shutil.copy)
@@ -148,6 +158,9 @@ def test_changed_code_reruns_the_stages_that_import_it(project, tmp_path):
     environment = os.environ | {"PYTHONPATH": str(copy / "src")}
     relativity = copy / "src/gravcal/forces/relativity.py"
     relativity.write_text(relativity.read_text("utf-8") + "# Only a comment.\n", "utf-8")
+    top = copy / "src/gravcal/__init__.py"
+    top.write_text(top.read_text("utf-8").replace(f'"{__version__}"', '"99.0.0"'), "utf-8")
+    assert gravcal("--version", env=environment).stdout == "gravcal 99.0.0\n"
     assert project.rerun(env=environment) == set()
     relativity.write_text(relativity.read_text("utf-8") + "NEW = 1\n", "utf-8")
     assert stages(project.rerun(env=environment)) == {"background", *FROM_STANDARD}
@@ -160,3 +173,31 @@ def test_a_stage_can_be_forced_and_a_damaged_result_is_made_anew(project):
     assert stages(project.rerun("--force", "trend")) == {"derivative", "trend", "calibrated"}
     assert "the stored result is damaged" in project.printed
     assert "Did you mean 'trend'?" in gravcal("run", project.config, *UNTIL, "--force", "trends", check=False).stderr
+
+
+def rot(project, output):
+    """Damage as a failing disk does it, which leaves the file's times as they were."""
+    path, note = project.results / output, project.results / f".gravcal/attributes/{output}.json"
+    with path.open("r+b") as file:
+        file.seek(path.stat().st_size // 2)
+        file.write(bytes(4096))
+    note.write_text(json.dumps(json.loads(note.read_bytes()) | {"stamp": stamp_of(path)}))
+
+
+def test_damage_inside_a_result_is_found_by_verify_or_by_the_job_that_reads_it(project):
+    standard, windows = "sat/eigen-6s/standard/2003-11.nc", "sat/eigen-6s/joint/windows/2003-11.nc"
+    sound = {name: load_result(project.results / name) for name in (standard, windows)}
+    assert project.rerun() == set()
+    assert "11 of 11 results match" in gravcal("verify", project.config).stdout
+
+    rot(project, standard)
+    done = gravcal("verify", project.config, check=False)
+    assert (done.returncode, re.findall("damaged: (.*)", done.stdout)) == (1, [str(project.results / standard)])
+    assert project.rerun() == {standard}
+
+    rot(project, standard)
+    assert stages(project.rerun("--force", "windows")) == FROM_STANDARD
+    assert f"the stored result is damaged ({standard})" in project.printed
+    for name, before in sound.items():
+        assert load_result(project.results / name).equals(before)
+    gravcal("verify", project.results)
