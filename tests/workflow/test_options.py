@@ -1,8 +1,12 @@
 """The optional inputs reach their stages through a config."""
 
+import os
+
 import numpy as np
+from support.commands import gravcal
 from support.flights import START
 from support.model_files import aod1b_text, icgem_text
+from support.runs import environment_without, small_config
 from support.small_mission import KINDS, Project, make_one_day
 
 from gravcal.earth.timescales import SECOND
@@ -73,3 +77,8 @@ def test_a_nominal_attitude_a_mass_and_monthly_fields_reach_the_results_and_the_
     assert "Monthly fields leave out" in page
     assert "field_2003-11.gfc" in load_result(project.results / "sat/m/static/2003-11.nc").attrs["input_hashes"]
     assert load_result(project.results / "sat/surface/2003-11.nc")["mass"].values[[0, -1]].tolist() == [480, 479]
+
+
+def test_a_run_needs_no_home(tmp_path):
+    env = environment_without("XDG_CACHE_HOME") | {"HOME": os.devnull}
+    assert "Report:" in gravcal("run", small_config(tmp_path), env=env).stdout

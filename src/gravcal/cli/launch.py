@@ -17,7 +17,7 @@ from gravcal.cli.progress import Progress
 from gravcal.errors import GravcalError
 from gravcal.pipeline.code import workflow_folder
 from gravcal.pipeline.plans.recipes import PlannedJob
-from gravcal.pipeline.records.layout import failure_file
+from gravcal.pipeline.records.layout import PRIVATE, failure_file
 from gravcal.pipeline.running.job_client import ADDRESS_KEY
 from gravcal.pipeline.running.snakefile_entry import PLANNED_KEY, snakefile
 
@@ -71,6 +71,16 @@ def _check_path_for_cluster(results: Path) -> None:
             f"{results}: a cluster's job scripts cannot take {' or '.join(map(repr, signs))} in this path. "
             "Set `results` to another folder."
         )
+
+
+def _cache_folder(results: Path) -> dict[str, str]:
+    """Snakemake fails if it cannot write to the user's cache, as in a container without a home."""
+    with suppress(OSError):
+        own = Path(os.environ.get("XDG_CACHE_HOME", "").strip() or os.path.expanduser("~/.cache"), "snakemake")
+        own.mkdir(parents=True, exist_ok=True)
+        if os.access(own, os.W_OK):
+            return {}
+    return {"XDG_CACHE_HOME": str(results.absolute() / PRIVATE / "cache")}
 
 
 def _failure(results: Path, jobs: Collection[PlannedJob], log: Path | None) -> GravcalError:
@@ -143,7 +153,7 @@ def launch(
             log.parent.mkdir(exist_ok=True)
             output, progress = stack.enter_context(log.open("wb")), stack.enter_context(Progress(results, jobs))
         caught = stack.enter_context(_caught_signals())
-        env = os.environ | ({ADDRESS_KEY: server} if server else {})
+        env = os.environ | _cache_folder(results) | ({ADDRESS_KEY: server} if server else {})
         process = subprocess.Popen(command, cwd=results, env=env, stdout=output, stderr=output, pass_fds=[lock])
         while not (caught or _has_ended(process, _POLL_S)):
             if progress:

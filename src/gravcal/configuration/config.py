@@ -215,8 +215,8 @@ class Config(Settings):
     period: Period | None = None
     """The GPS days to process. Needed with `satellites`."""
     earth_orientation: FilePath | None = None
-    """An IERS table: finals2000A, 20 C04 or 14 C04. Its observed values take the place of the built-in ones, and so do
-    its predictions if they are newer."""
+    """An IERS table (finals2000A, 20 C04, 14 C04) or CelesTrak's. Its observed values take the place of the built-in
+    ones, and so do its predictions if they are newer."""
     satellites: dict[Name, Satellite] = Field(default={})
     """The satellites to calibrate, by names of your choice."""
     ingest: IngestSettings = IngestSettings()

@@ -1,8 +1,11 @@
-"""The IERS's daily tables of the Earth's orientation: finals2000A, 20 C04 and 14 C04."""
+"""Daily tables of the Earth's orientation: the IERS's finals2000A, 20 C04 and 14 C04, and CelesTrak's."""
 
+import csv
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +20,7 @@ _LARGEST_STEP = np.array([0.06, 0.06, 0.02, 0.1, 0.1])
 # The IAU 1980 editions have the same layout, and hold dψ in the place of dX. That is tens of mas.
 _USUAL_DX_ARCSEC = 0.005
 _MJD_RANGE = (37_000, 90_000)
-_FORMS = "Give finals2000A.all, .data or .daily, or the 20 C04 or 14 C04 series, as the IERS's own text."
+_FORMS = "Give finals2000A.all, .data or .daily, or the 20 C04 or 14 C04 series for 0 h UTC, or CelesTrak's EOP file."
 
 # The count of decimals parts the numbers that fill their columns, and shows a cut one.
 _FINALS = re.compile(
@@ -29,7 +32,10 @@ _FINALS = re.compile(
     )
 )
 # The places of MJD, x, y, UT1 - UTC, dX and dY, by the number of fields.
-_C04 = {21: (4, 5, 6, 7, 8, 9), 16: (3, 4, 5, 6, 8, 9)}
+_C04 = {21: (4, 5, 6, 7, 8, 9), 16: (3, 4, 5, 6, 8, 9), 13: (3, 4, 5, 6, 10, 11)}
+# The same by their headings, in the CSV files of the IERS and of CelesTrak.
+_HEADINGS = [("mjd", *pole, "ut1-utc", "dx", "dy") for pole in (("x_pole", "y_pole"), ("x", "y"))]
+_CELESTRAK_KEYWORD = re.compile(r"\s*(NUM_\w+_POINTS|BEGIN|END)\s", re.IGNORECASE)
 _ROW_START = re.compile(r"\s*\d[\d\s]{4,}")
 _OBSERVED = (0.0,) * 5
 
@@ -81,21 +87,57 @@ def _row(line: str) -> tuple[float, ...] | None:
     return float(mjd), *values, *(float(flag != "I") for flag in (pole, pole, spin, nutation, nutation))
 
 
+class _Columns(NamedTuple):
+    """Of a CSV file."""
+
+    separator: str
+    headings: list[str]
+    places: list[int]
+
+    @classmethod
+    def of(cls, line: str) -> "_Columns | None":
+        for separator, wanted in product(";,\t", _HEADINGS):
+            if set(wanted) <= set(headings := _cells(line.lower(), separator)):
+                return cls(separator, headings, list(map(headings.index, wanted)))
+        return None
+
+    def row(self, line: str, name: str, place: int) -> tuple[float, ...] | None:
+        if not any(cells := _cells(line, self.separator)):
+            return None
+        if len(cells) < len(self.headings):
+            raise ValueError(line)
+        if any(cell for cell, heading in zip(cells, self.headings, strict=False) if heading == "type"):
+            raise InputError(name, "is the CSV form of the IERS's finals, which gravcal does not read", _FORMS, place)
+        if not cells[self.places[-1]]:
+            raise InputError(name, "lacks the nutation offsets dX and dY of IAU 2000", _FORMS, place)
+        kind = cells[self.headings.index("data_type")].upper() if "data_type" in self.headings else "O"
+        return *(float(cells[own].replace(",", ".")) for own in self.places), *[float(kind != "O")] * 5
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return [cell.strip() for cell in next(csv.reader([re.sub(r"[\r\0]", "", line[:4096])], delimiter=separator), [])]
+
+
 def parse_table(lines: Iterable[str], name: str) -> OrientationTable:
     rows: list[tuple[float, ...]] = []
-    places = []
+    places, columns, predicted = [], None, False
     for place, line in enumerate(lines, 1):
-        is_heading = not rows and not _ROW_START.match(line)
-        if is_heading or line.lstrip()[:1] in ("", "#"):
+        if line.lstrip()[:1] in ("", "#") or (not rows and not columns and not _ROW_START.match(line)):
+            columns = columns or (None if rows else _Columns.of(line))
+            continue
+        if _CELESTRAK_KEYWORD.match(line):
+            predicted |= "PREDICTED" in line.upper()
             continue
         try:
-            row = _row(line)
+            row = columns.row(line, name, place) if columns else _row(line)
+            if row and row[0] % 1 == 0.5:
+                raise InputError(name, "is an IERS series for 12 h UTC", _FORMS, place)
             if row and not (_MJD_RANGE[0] < row[0] < _MJD_RANGE[1] and row[0].is_integer()):
                 raise ValueError(line)
         except ValueError:
             raise InputError(name, "is not a whole row of an IERS table for 0 h UTC", _FORMS, place) from None
         if row:
-            rows.append(row)
+            rows.append((*row[:6], *[1.0] * 5) if predicted else row)
             places.append(place)
     if not rows:
         raise InputError(name, "is not an IERS table of the Earth's orientation", _FORMS)

@@ -44,6 +44,8 @@ class Product:
     last: date = date.max
     grows: bool = False
     """One table for all days, which the archive keeps current."""
+    ration_hours: float = 0.0
+    """The server blocks those who ask again after an error, or sooner than this after a download."""
     may_lack_content: bool = False
     """A bundle that on some days holds only other things."""
     caution: str = ""
@@ -109,7 +111,9 @@ _CHAMP = Product(
 ORIENTATION = Product(
     "Earth orientation", "tables", "iers", ("data/9/finals2000A.all",), ("earth orientation",), grows=True
 )
-WEATHER = Product("space weather", "tables", "celestrak", ("SpaceData/SW-All.csv",), ("space weather",), grows=True)
+WEATHER = Product(
+    "space weather", "tables", "celestrak", ("SpaceData/SW-All.csv",), ("space weather",), grows=True, ration_hours=3
+)
 AOD1B = Product(
     "AOD1B",
     "aod1b",

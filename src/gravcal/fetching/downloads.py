@@ -2,6 +2,7 @@
 
 import filecmp
 import os
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -79,7 +80,7 @@ class Downloader:
         # The address that an earlier fetch was busy with comes first.
         for source in sorted(wanted.sources, key=lambda source: not _partial_path(source.path).exists()):
             try:
-                self._retrying()(self._download, source, wanted)
+                self._retrying(0 if wanted.product.ration_hours else self.retries)(self._download, source, wanted)
             except NoAnswerError as error:
                 self._unanswered[root] += 1
                 return Outcome(wanted, State.FAILED, reason=str(error))
@@ -96,7 +97,7 @@ class Downloader:
                 break
         return Outcome(wanted, State.FAILED, reason=reasons[0]) if reasons else Outcome(wanted, State.MISSING)
 
-    def _retrying(self) -> tenacity.Retrying:
+    def _retrying(self, retries: int) -> tenacity.Retrying:
         back_off = tenacity.wait_exponential(self.first_wait_s) + tenacity.wait_random(0, self.first_wait_s / 2)
 
         def wait_s(state: tenacity.RetryCallState) -> float:
@@ -105,7 +106,7 @@ class Downloader:
 
         return tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(PassingError),
-            stop=tenacity.stop_after_attempt(self.retries + 1),
+            stop=tenacity.stop_after_attempt(retries + 1),
             wait=wait_s,
             reraise=True,
         )
@@ -126,10 +127,16 @@ class Downloader:
         os.replace(unfinished, source.path)
         refused.unlink(missing_ok=True)
         _note_as_checked(source.path)
+        if wanted.product.ration_hours:
+            write_text(_stamp_path(source.path, "downloaded"), _stamp(source.path))
 
 
 def is_current(path: Path, wanted: Wanted) -> bool:
-    """A table that grows is fetched anew until its values for the period are final."""
+    """A table that grows is fetched anew until its values for the period are final, as often as its server allows."""
+    with suppress(OSError):
+        is_our_download = _stamp_path(path, "downloaded").read_bytes() == _stamp(path).encode()
+        if is_our_download and abs(time.time() - path.stat().st_mtime) < 3600 * wanted.product.ration_hours:
+            return True
     try:
         return not wanted.product.grows or is_final(wanted.product.holds[0], wanted.day, path)
     except InputError:
@@ -145,8 +152,8 @@ def _partial_path(path: Path) -> Path:
     return path.parent / _WORK_FOLDER / path.name
 
 
-def _stamp_path(path: Path) -> Path:
-    return path.parent / _WORK_FOLDER / f"{path.name}.checked"
+def _stamp_path(path: Path, event: str = "checked") -> Path:
+    return path.parent / _WORK_FOLDER / f"{path.name}.{event}"
 
 
 def _stamp(path: Path) -> str:

@@ -15,7 +15,7 @@ from gravcal.earth.heights import usual_height_km
 from gravcal.errors import ConfigError, InputError
 from gravcal.formats.satellite_series.detection import series_in
 from gravcal.formats.satellite_series.merging import Piece, merge, pieces_of
-from gravcal.formats.satellite_series.missions import canonical_satellite
+from gravcal.formats.satellite_series.missions import canonical_satellite, distinct, may_be
 from gravcal.formats.satellite_series.series import (
     KIND_IN_WORDS,
     Kind,
@@ -138,14 +138,14 @@ def read_series(
             on_error(error)
             continue
         for series in held:
-            if not wanted or series.satellite in ("", wanted):
+            if may_be(series.satellite, wanted):
                 pieces += pieces_of(series, first, stop)
                 if series.satellite and len(series):
                     present.setdefault(series.satellite, series.name)
-    if len(present) > 1:
-        listing = "; ".join(f"{name} in {present[name]}" for name in sorted(present)[:8])
+    if len(names := distinct(present)) > 1:
+        listing = "; ".join(f"{name} in {present[name]}" for name in names[:8])
         raise ConfigError(
-            f"The {KIND_IN_WORDS[kind]} files hold {len(present)} satellites: {listing}. "
+            f"The {KIND_IN_WORDS[kind]} files hold {len(names)} satellites: {listing}. "
             "Name one with the config key satellites.NAME.id."
         )
     merged = merge(pieces, first, stop)
@@ -180,8 +180,8 @@ def read_mass(path: str | Path, satellite: str | None = None) -> xr.Dataset:
 def _read_file(path: str | Path, kind: Kind, satellite: str | None) -> xr.Dataset:
     wanted = canonical_satellite(satellite or "")
     held = [series for _, series in series_in(path, kind)]
-    chosen = [series for series in held if not wanted or series.satellite in ("", wanted)]
-    present = sorted({series.satellite for series in held if len(series) or not chosen} - {""})
+    chosen = [series for series in held if may_be(series.satellite, wanted)]
+    present = distinct(series.satellite for series in held if len(series) or not chosen)
     if not chosen or (not wanted and len(present) > 1):
         raise InputError(
             path,

@@ -9,7 +9,7 @@ from support.daily_tables import c04_text, finals_text, mjd_of, real_rows
 from support.mission_files import saved
 
 from gravcal.earth.iers_tables import parse_table
-from gravcal.earth.orientation import ARCSECOND, orientation_parameters
+from gravcal.earth.orientation import ARCSECOND, built_in_table, orientation_parameters
 from gravcal.earth.predictions import orbit_warnings
 from gravcal.earth.rotation import gcrf_to_itrf
 from gravcal.errors import GravcalError, InputError
@@ -109,3 +109,26 @@ def test_a_leap_second_that_is_not_installed_is_not_taken_for_rotation(tmp_path)
         assert np.isfinite(pole_x("2040-01-10"))
         with pytest.raises(GravcalError, match="differ by a second from 2040-01-31"):
             pole_x("2040-02-15")
+
+
+@pytest.mark.parametrize(("name", "mjd"), [("c04.csv", 59580), ("celestrak_eop.txt", 58849)])
+def test_the_iers_csv_and_celestraks_file_agree_with_the_built_in_table(shared_cases, name, mjd):
+    table = read_orientation(shared_cases / "files" / name)
+    assert (table.first_mjd, table.lead_days.any()) == (mjd, False)
+    np.testing.assert_allclose(table.values, built_in_table().rows(mjd + np.arange(10))[0], rtol=0, atol=3e-4)
+
+
+def test_celestraks_predictions_are_known_as_such(shared_cases):
+    lines = (shared_cases / "files/celestrak_eop.txt").read_text().splitlines()
+    lines[-3:] = ["END OBSERVED", "", "NUM_PREDICTED_POINTS 2", "BEGIN PREDICTED", *lines[-3:-1], "END PREDICTED"]
+    rows = [line.split()[3:] for line in lines if line.startswith("2020")]
+    as_csv = [",".join(["2020-01-01", *row, "OP"[k > 7]]) for k, row in enumerate(rows)]
+    as_csv.insert(0, "DATE,MJD,X,Y,UT1-UTC,LOD,DPSI,DEPS,DX,DY,DAT,DATA_TYPE")
+    text, csv = parse_table(lines, "text"), parse_table(as_csv, "csv")
+    assert text.lead_days[:, 0].tolist() == csv.lead_days[:, 0].tolist() == [0] * 8 + [1, 2]
+    assert text.values.tolist() == csv.values.tolist()
+
+
+def test_the_series_for_noon_is_named(shared_cases):
+    with pytest.raises(InputError, match=r"line 7: is an IERS series for 12 h UTC\. Give .* for 0 h UTC"):
+        read_orientation(shared_cases / "files/c04_12h.txt")

@@ -1,6 +1,8 @@
 """`gravcal fetch` from the arguments to the config, for each mission, on small files."""
 
 import gzip
+import os
+import time
 from datetime import date
 
 import numpy as np
@@ -303,6 +305,10 @@ def recent(archives, monkeypatch):
     return serve
 
 
+def let_hours_pass(folder):
+    os.utime(folder / "data/tables/SW-All.csv", (time.time() - 4 * 3600,) * 2)
+
+
 def test_current_tables_are_named_and_renewed_until_they_are_final(fetch, archives, recent, tmp_path):
     tables = {
         ORIENTATION_PATH: tmp_path / "data/tables/finals2000A.all",
@@ -313,9 +319,24 @@ def test_current_tables_are_named_and_renewed_until_they_are_final(fetch, archiv
         fetch("swarm-a", "2026-04-01")
         assert {path for path, _ in archives.asked} & tables.keys() == set(renewed)
         assert all(tables[path].read_bytes() == archives.files[path] for path in renewed)
+        let_hours_pass(tmp_path)
     config, _, stages = planned(tmp_path)
     assert [config.earth_orientation, config.surface.space_weather] == list(tables.values())
     assert "density" in stages
+
+
+def test_celestrak_is_asked_once_at_an_error_and_not_again_for_some_hours(fetch, archives, recent):
+    def requests():
+        return sum(path == WEATHER_PATH for path, _ in archives.asked)
+
+    recent(34)
+    archives.faults[WEATHER_PATH] = [503]
+    with pytest.raises(GravcalError, match="1 file failed"):
+        fetch("swarm-a", "2026-04-01")
+    assert requests() == 1
+    for _ in range(3):
+        fetch("swarm-a", "2026-04-01")
+    assert requests() == 2
 
 
 def test_the_period_ends_with_the_observed_space_weather(fetch, recent, tmp_path):
@@ -328,6 +349,7 @@ def test_the_period_ends_with_the_observed_space_weather(fetch, recent, tmp_path
 def test_a_table_that_cannot_be_renewed_is_kept(fetch, archives, recent, tmp_path, capsys):
     recent(34)
     fetch("swarm-a", "2026-04-01")
+    let_hours_pass(tmp_path)
     archives.faults[WEATHER_PATH] = [b"Too many requests today\n"] * 2
     with pytest.raises(GravcalError, match="1 file failed"):
         fetch("swarm-a", "2026-04-01")

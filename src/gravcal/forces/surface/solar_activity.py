@@ -2,6 +2,7 @@
 
 import hashlib
 import warnings
+from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -39,18 +40,21 @@ def _over_built_in(path: Path, _changed_ns: int) -> SpaceWeather:
 
 
 def with_means(weather: SpaceWeather) -> SpaceWeather:
-    """Where the file states no centred mean, that of the observed days within reach, to CelesTrak's digit."""
+    """The mean of the observed days within reach, to CelesTrak's digit, where the tables state none.
+
+    It also replaces a provisional one once all its days are observed.
+    """
     # The bursts below the limit stay in, as they do in the published means.
     flux = np.where(weather.f107 > RADIO_BURST_SFU, steady_flux(weather.f107)[0], weather.f107)
     sums, counts = (
         np.convolve(values, np.ones(2 * MEAN_REACH_DAYS + 1))[MEAN_REACH_DAYS:-MEAN_REACH_DAYS]
         for values in (np.nan_to_num(flux), np.isfinite(flux))
     )
-    lacking = np.isnan(weather.f107_mean) & (counts > 0)
-    means = np.where(lacking, np.round(sums / np.maximum(counts, 1), 1), weather.f107_mean)
     at_the_end = np.arange(len(flux)) >= len(flux) - MEAN_REACH_DAYS
-    short = lacking & (at_the_end | (counts <= 2 * MEAN_REACH_DAYS - _LONGEST_BRIDGE_DAYS))
-    return SpaceWeather(weather.name, weather.first_day, weather.ap, weather.f107, means, weather.provisional | short)
+    short = at_the_end | (counts <= 2 * MEAN_REACH_DAYS - _LONGEST_BRIDGE_DAYS)
+    anew = (np.isnan(weather.f107_mean) & (counts > 0)) | (weather.provisional & ~short)
+    means = np.where(anew, np.round(sums / np.maximum(counts, 1), 1), weather.f107_mean)
+    return replace(weather, f107_mean=means, provisional=np.where(anew, short, weather.provisional))
 
 
 def steady_flux(observed: Floats) -> tuple[Floats, Bools]:
@@ -130,10 +134,19 @@ def _notes(weather: SpaceWeather, days: Floats) -> list[str]:
         observed = weather.f107[row]
         what = "is missing" if np.isnan(observed) else f"is {observed:g}, which is taken for a solar radio burst"
         notes.append(f"F10.7 of {weather.first_day + row} {what}. MSIS gets {flux[row]:.0f}, from the days beside it.")
+    file, observed = Path(weather.name).name, f"the space weather is observed to {weather.last_day}"
+    if weather.own_last_day is not None:
+        later = f", and the built-in table to {weather.last_day}" * bool(weather.last_day > weather.own_last_day)
+        observed = f"{file} is observed to {weather.own_last_day}{later}"
     if weather.provisional[days.astype(int)].any():
         notes.append(
-            f"The 81-day mean of F10.7 rests partly on a forecast, or on fewer days: the space weather is observed to "
-            f"{weather.last_day}, and the mean needs {MEAN_REACH_DAYS} days on either side. Without the later ones it "
-            "is 5 % off (rms). A fuller file in surface.space_weather gives final drag values."
+            f"The 81-day mean of F10.7 rests partly on a forecast, or on fewer days: {observed}, and the mean needs "
+            f"{MEAN_REACH_DAYS} days on either side. Without the later ones it is 5 % off (rms). A fuller file in "
+            "surface.space_weather gives final drag values."
+        )
+    elif np.isin(days.astype(int), weather.superseded).any():
+        notes.append(
+            f"The built-in table's final 81-day means of F10.7 take the place of the last ones in {file}, which is "
+            f"observed only to {weather.own_last_day}."
         )
     return notes

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date
 from operator import itemgetter
 from pathlib import Path
@@ -23,6 +24,7 @@ _CSV_OBSERVED, _CSV_FORECAST = ("OBS", "INT"), ("PRD", "PRM")
 _TEXT_FIELD_COUNT = 33
 _TEXT_NUMBERS = (*range(14, 22), 30, 31)
 _SECTION = r"^[ \t]*{}[ \t]+{}[ \t]*$"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _GFZ_FIELD_COUNT = 28
 _GFZ_NUMBERS = {**{f"ap{slot}": 14 + slot for slot in range(1, 9)}, "F10.7obs": 25}
 _GFZ_DAY = re.compile(r'^[ \t"]*\d{4}(?:[ \t;,"]+\d\d?){2}[ \t;,"](?=(?:[^\d\n]*\d){25})', re.MULTILINE)
@@ -42,13 +44,20 @@ class SpaceWeather:
     """Its centred 81-day mean. GFZ's file has none."""
     provisional: Bools
     """Whether that mean lacks observed days. A file's predictions are left out here, but enter its last 40 means."""
+    own_last_day: np.datetime64 | None = None
+    """If this is a user's file over the built-in table: that file's own last day."""
+    superseded: tuple[int, ...] = ()
+    """The rows in which that file's provisional mean gave way."""
 
     @property
     def last_day(self) -> np.datetime64:
         return self.first_day + np.timedelta64(len(self.f107) - 1, "D")
 
     def over(self, other: "SpaceWeather") -> "SpaceWeather":
-        """With the other's days where this has none. A mean goes with the table that gives the day's flux."""
+        """With the other's days where this has none.
+
+        A mean goes with the table that gives the day's flux, unless it is provisional and the other's is later.
+        """
         first, last = min(self.first_day, other.first_day), max(self.last_day, other.last_day)
 
         def padded(weather: SpaceWeather) -> Floats:
@@ -58,7 +67,12 @@ class SpaceWeather:
 
         own, others = padded(self), padded(other)
         rows = np.where(np.isnan(own[:, [*range(9), 8, 8]]) & ~np.isnan(others), others, own)
-        return SpaceWeather(self.name, first, rows[:, :8].copy(), rows[:, 8].copy(), rows[:, 9].copy(), rows[:, 10] > 0)
+        yields = (
+            (own[:, 10] > 0) & np.isfinite(others[:, 9]) & ((others[:, 10] == 0) | (other.last_day > self.last_day))
+        )
+        rows[yields, 9:] = others[yields, 9:]
+        columns = rows[:, :8].copy(), rows[:, 8].copy(), rows[:, 9].copy(), rows[:, 10] > 0
+        return SpaceWeather(self.name, first, *columns, self.last_day, tuple(np.flatnonzero(yields).tolist()))
 
 
 def read_space_weather(path: str | Path) -> SpaceWeather:
@@ -81,9 +95,27 @@ def _from_text(text: str, name: str) -> SpaceWeather:
     if not begin or not end:
         raise InputError(name, "is truncated: it lacks BEGIN OBSERVED or END OBSERVED", DOWNLOAD_AGAIN)
     rows = enumerate(map(str.split, text[begin.end() : end.start()].split("\n")), text.count("\n", 0, begin.end()) + 1)
-    return _by_day(
-        name, *_columns(rows, _TEXT_FIELD_COUNT, _TEXT_NUMBERS, name), "_PREDICTED" in text[end.end() :].upper()
+    lines, days, values = _columns(rows, _TEXT_FIELD_COUNT, _TEXT_NUMBERS, name)
+    has_forecast = "_PREDICTED" in text[end.end() :].upper()
+    if (updated := _day_of_update(text[: begin.start()], name)) is None:
+        return _by_day(name, lines, days, values, has_forecast)
+    # The day of the update is listed as observed, though its later indices are forecasts.
+    past = days < updated
+    weather = _by_day(name, lines[past], days[past], values[past], False)
+    unobserved = min(updated, weather.last_day + 1) if has_forecast else updated
+    return replace(
+        weather, provisional=weather.first_day + np.arange(len(weather.f107)) + MEAN_REACH_DAYS >= unobserved
     )
+
+
+def _day_of_update(header: str, name: str) -> np.datetime64 | None:
+    if not (stated := re.search(r"^[ \t]*UPDATED\b(.*)", header, re.MULTILINE | re.IGNORECASE)):
+        return None
+    with suppress(ValueError):
+        year, month, day = re.findall(r"[a-z]+|\d+", stated[1].lower())[:3]
+        return np.datetime64(date(int(year), int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1, int(day)))
+    line = header.count("\n", 0, stated.start()) + 1
+    raise InputError(name, "its date of update cannot be read", "Write it as UPDATED 2024 Mar 12.", line)
 
 
 def _columns(

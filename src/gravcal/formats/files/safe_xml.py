@@ -1,14 +1,17 @@
 """XML from strangers, as flat records. No entity is expanded, and no other file or address is opened."""
 
-import io
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 from gravcal.errors import InputError
 from gravcal.formats.files.source import DOWNLOAD_AGAIN, MEND_OR_SKIP, decode_text
 
 _ROOT = re.compile(rb"(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)", re.DOTALL)
+# No record has so many elements, and no piece so many records.
+_PIECE_BYTES, _MOST_ELEMENTS = 2**16, 4000
 
 
 @dataclass(frozen=True)
@@ -26,20 +29,52 @@ def root_name(head: bytes) -> str:
     return match[1].decode() if (match := _ROOT.match(head)) else ""
 
 
-def records(data: bytes, name: str, tags: Collection[str]) -> Iterator[Record]:
-    """The elements of those names, in the file's order. None of them may lie within another."""
+def _local(element: Any) -> str:
+    return str(element.tag.rpartition("}")[2])
+
+
+def _record(element: Any, name: str, flatten: bool) -> Record:
+    record = Record(_local(element), element.sourceline, {}, {})
+    for child in (own for own in element.iterdescendants() if not len(own)) if flatten else element:
+        key = _local(child)
+        if key in record.texts and key != "COMMENT":
+            raise InputError(name, f"<{record.tag}> has <{key[:40]}> twice", MEND_OR_SKIP, child.sourceline)
+        record.texts[key] = (child.text or "").strip()
+        if attributes := child.items():
+            record.attributes[key] = dict(attributes)
+    return record
+
+
+def _prune(root: Any, tags: Collection[str], name: str) -> None:
+    """Drop all that is finished, but for the record that is being read. As a tree, a month would take gigabytes."""
+    element = root
+    while 0 < len(element) <= _MOST_ELEMENTS and _local(element) not in tags:
+        del element[:-1]
+        element = element[0]
+    if sum(1 for _ in element.iter()) > _MOST_ELEMENTS:
+        problem = f"<{_local(element)[:40]}> holds thousands of elements that are no records"
+        raise InputError(name, problem, MEND_OR_SKIP, element.sourceline)
+
+
+def records(data: bytes, name: str, tags: Collection[str], inside: str = "") -> Iterator[Record]:
+    """The elements of those names, in the file's order. None of them may lie within another.
+
+    With `inside`, only those within an element of that name count, and their children's children are theirs too.
+    """
     from lxml import etree
 
     # Decoded here, so that no declared encoding can hide a document type from the search below.
-    text = decode_text(data, name).encode()
+    text = data if data.isascii() and b"\0" not in data else decode_text(data, name).encode()
     if (start := text.find(b"<!DOCTYPE")) >= 0:
         problem = "has a document type (DOCTYPE), which could pull in other files or expand without bound"
         raise InputError(name, problem, "Remove it: this format needs none.", text.count(b"\n", 0, start) + 1)
     # Editors leave blank lines above the declaration, where XML allows none.
-    text = re.sub(rb"\A(\s*)<\?xml\s[^>]*\?>", lambda match: b"\n" * match[0].count(b"\n"), text, count=1)
-    parser = etree.iterparse(
-        io.BytesIO(text),
-        tag=[f"{{*}}{tag}" for tag in tags],
+    start = declaration.end() if (declaration := re.match(rb"\s*<\?xml\s[^>]*\?>", text)) else 0
+    pieces = (text[first : first + _PIECE_BYTES] for first in range(start, len(text), _PIECE_BYTES))
+    root = None
+    parser = etree.XMLPullParser(
+        ("start", "end"),
+        tag=[f"{{*}}{tag}" for tag in (*tags, root_name(text))],
         encoding="utf-8",
         resolve_entities=False,
         load_dtd=False,
@@ -48,20 +83,19 @@ def records(data: bytes, name: str, tags: Collection[str]) -> Iterator[Record]:
         remove_pis=True,
     )
     try:
-        for _, element in parser:
-            record = Record(element.tag.rpartition("}")[2], element.sourceline, {}, {})
-            for child in element:
-                key = child.tag.rpartition("}")[2]
-                if key in record.texts and key != "COMMENT":
-                    raise InputError(name, f"<{record.tag}> has <{key[:40]}> twice", MEND_OR_SKIP, child.sourceline)
-                record.texts[key] = (child.text or "").strip()
-                if attributes := child.items():
-                    record.attributes[key] = dict(attributes)
-            yield record
-            # As a tree, a month would take gigabytes.
-            element.clear()
+        for piece in chain([b"\n" * text.count(b"\n", 0, start)], pieces):
+            parser.feed(piece)
+            for event, element in parser.read_events():
+                root = element if root is None else root
+                if event == "start" or _local(element) not in tags:
+                    continue
+                if not inside or next(element.iterancestors(f"{{*}}{inside}"), None) is not None:
+                    yield _record(element, name, bool(inside))
+            if root is not None:
+                _prune(root, tags, name)
+        parser.close()
     except etree.XMLSyntaxError as error:
         reason = re.sub(r",? line \d+, column \d+.*", "", error.msg, flags=re.DOTALL).strip()[:120]
-        cut = not text.rstrip().endswith(f"{root_name(text)}>".encode())
+        cut = not text[-4096:].rstrip().endswith(f"{root_name(text)}>".encode())
         cure = f"The file is truncated. {DOWNLOAD_AGAIN}" if cut else MEND_OR_SKIP
         raise InputError(name, f"is not well-formed XML ({reason})", cure, error.lineno or None) from None

@@ -11,10 +11,12 @@ import numpy as np
 from gravcal.formats.files.containers import Member, members
 from gravcal.formats.files.source import decode_text, wide_encoding
 from gravcal.formats.satellite_series.frames import in_handled_frame
-from gravcal.formats.satellite_series.other_files import GRAVIMETER_REPORT, describe_other, is_gravimeter_report
+from gravcal.formats.satellite_series.missions import may_be
+from gravcal.formats.satellite_series.other_files import GRAVIMETER_REPORT, identify_other, is_gravimeter_report
 from gravcal.formats.satellite_series.plausibility import checked
 from gravcal.formats.satellite_series.readers import (
     bernese,
+    ccsds,
     champ,
     earth_explorer,
     generic_csv,
@@ -22,7 +24,6 @@ from gravcal.formats.satellite_series.readers import (
     groops,
     level1b,
     level1b_housekeeping,
-    oem,
     sp3,
     swarm,
 )
@@ -48,7 +49,7 @@ class Format(Protocol):
 _FORMATS: tuple[Format, ...] = (
     sp3,
     earth_explorer,
-    oem,
+    ccsds,
     level1b_housekeeping,
     level1b,
     groops,
@@ -61,7 +62,7 @@ _FORMATS: tuple[Format, ...] = (
 _ACCEPTED: dict[Kind, str] = {
     "orbit": "SP3, GROOPS, Bernese KIN, GNV1B, GNI1B, Earth Explorer (.EOF), CCSDS OEM",
     "covariance": "GROOPS covariances, Bernese KIN, SP3 with EP records",
-    "attitude": "SCA1B, GROOPS, CHAMP",
+    "attitude": "SCA1B, GROOPS, CHAMP, CCSDS AEM",
     "accelerometer": "ACC1B, ACT1B, ACH1B, GROOPS, CHAMP, Swarm ACCxCAL",
     "temperature": "AHK1B",
     "mass": "GRACE's MAS1B",
@@ -82,7 +83,7 @@ def series_in(path: str | Path, kind: Kind, satellite: str = "") -> Iterator[tup
         if reader is None or kind not in identity.kinds:
             others.append(identity.description)
             cure = cure or identity.cure
-        elif satellite and identity.satellite not in ("", satellite):
+        elif not may_be(identity.satellite, satellite):
             found = True
         else:
             try:
@@ -123,7 +124,7 @@ def _identify(member: Member) -> tuple[Format | None, Identity]:
     for reader in _FORMATS:
         if identity := reader.identify(head, member.name):
             return reader, identity
-    return None, Identity(describe_other(head, member.name))
+    return None, identify_other(head, member.name)
 
 
 def _narrow(member: Member) -> bytes:

@@ -9,7 +9,9 @@ import numpy as np
 from gravcal.errors import InputError
 from gravcal.formats.satellite_series.series import Series
 
-_EARTH_FIXED = re.compile(r"(ITR[FS]?|IT|IG[SBC]|IER|WGS|SLRF?|DPOD|DTRF|JTRF)R?\d*|ECE?F|C?TRF|CTS|EARTHFIXED")
+_EARTH_FIXED = re.compile(
+    r"(ITR[FS]?|IT|IG[SBC]|IER|WGS|SLRF?|DPOD|DTRF|JTRF)R?\d*|ECE?F|C?TRF|CTS|EARTHFIXED|FIXEDEARTH"
+)
 _CELESTIAL = re.compile(r"[GI]?CR[FS]\d?")
 _MEAN_OF_2000 = re.compile(r"EME(00|2K|2000)|GEOMEAN2000|GM2000")
 _EITHER_OF_2000 = re.compile(r"J2000|J2K")

@@ -14,6 +14,7 @@ from itertools import pairwise
 import numpy as np
 
 from gravcal.errors import InputError
+from gravcal.formats.satellite_series import missions
 from gravcal.formats.satellite_series.series import VARIABLES, OrbitType, Series
 
 _DAY_NS = 86400 * 10**9
@@ -175,7 +176,7 @@ def _joined(parts: list[Series]) -> Series:
         time=np.concatenate([part.time for part in parts]),
         values=values,
         valid=np.concatenate([part.valid for part in parts]),
-        satellite=", ".join(distinct(part.satellite for part in parts)),
+        satellite=", ".join(missions.distinct(part.satellite for part in parts)),
         quality_flag=np.concatenate(flags) if any(part.quality_flag is not None for part in parts) else None,
         manoeuvre=np.concatenate(manoeuvres),
         release=", ".join(distinct(part.release for part in parts)),

@@ -2,6 +2,8 @@
 
 import re
 
+from gravcal.formats.satellite_series.series import Identity
+
 _SIGNS = {
     rb"(?i)\A\s*<(!doctype html|html)": "a web page, perhaps from a download that needed a login",
     rb"(?im)^\s*end_of_head\b": "a gravity field in the ICGEM format",
@@ -13,7 +15,12 @@ _SIGNS = {
     rb"\A\s*[{\[]\s*\"": "JSON text",
     rb"\A(?:#.*\n)*(?:[^,;\n\0]*[,;].*\n){3}": "a table without the columns of gravcal's CSV form for satellites",
 }
-
+_PREDICTIONS = {
+    rb"(?im)^\s*ephemeris_start:.*ephemeris_stop:": "an operator's ephemeris in the MEME format, as of Starlink",
+    rb"(?m)^1 [ \dA-Z]{5}[UCS] .{55,}\n2 [ \dA-Z]{5} ": "a set of two-line elements",
+    rb"(?i)\A\s*H1 +CPF ": "an ephemeris for laser ranging (CPF)",
+}
+_GIVE_OBSERVED = "Give an orbit that is fitted to the satellite's own GNSS data, as SP3 or CCSDS OEM."
 
 GRAVIMETER_REPORT = "a report of an absolute gravimeter"
 
@@ -21,6 +28,13 @@ GRAVIMETER_REPORT = "a report of an absolute gravimeter"
 def is_gravimeter_report(head: bytes) -> bool:
     """Its tables have columns of time and temperature, and would pass for a satellite's."""
     return b"g Acquisition Version" in head[:1000]
+
+
+def identify_other(head: bytes, name: str) -> Identity:
+    for sign, what in _PREDICTIONS.items():
+        if re.search(sign, head):
+            return Identity(f"{what}. That is a prediction, which holds no measured drag", cure=_GIVE_OBSERVED)
+    return Identity(describe_other(head, name))
 
 
 def describe_other(head: bytes, name: str) -> str:

@@ -129,8 +129,8 @@ class Series:
     def in_time_order(self) -> "Series":
         return self.take(np.argsort(self.time, kind="stable"))
 
-    def noting(self, note: str) -> "Series":
-        return replace(self, notes=(*self.notes, note))
+    def noting(self, *notes: str) -> "Series":
+        return replace(self, notes=(*self.notes, *notes))
 
     def error(self, record: int, problem: str, cure: str) -> InputError:
         if self.lines is None:

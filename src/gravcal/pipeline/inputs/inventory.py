@@ -17,7 +17,7 @@ from gravcal.configuration.config import Satellite
 from gravcal.earth.timescales import DAY, duration
 from gravcal.errors import ConfigError, InputError
 from gravcal.formats.files.source import expand
-from gravcal.formats.satellite_series.missions import KNOWN_SATELLITES, canonical_satellite
+from gravcal.formats.satellite_series.missions import KNOWN_SATELLITES, canonical_satellite, distinct, may_be
 from gravcal.pipeline.inputs.catalogue import Catalogue
 from gravcal.pipeline.inputs.holding import Holding as Holding  # released under this module's name
 from gravcal.pipeline.inputs.rivalry import Contest, contests
@@ -109,10 +109,10 @@ def _span_by_name(name: str) -> tuple[np.datetime64, np.datetime64]:
     return _ALWAYS
 
 
-def _choose_satellite(name: str, settings: Satellite, kind: str, found: set[str]) -> str | None:
+def _choose_satellite(name: str, settings: Satellite, kind: str, found: list[str]) -> str | None:
     wanted = canonical_satellite(settings.id or name)
-    if wanted in found:
-        return wanted
+    for own in (own for own in found if may_be(own, wanted)):
+        return own
     only = min(found, default=None)
     if len(found) <= 1 and not (settings.id and only in KNOWN_SATELLITES):
         return only
@@ -125,7 +125,7 @@ def _choose_satellite(name: str, settings: Satellite, kind: str, found: set[str]
 def _holdings(name: str, settings: Satellite, kind: str, catalogue: Catalogue) -> Holdings:
     patterns = getattr(settings, kind)
     surveys = catalogue.surveys(expand(patterns), kind)
-    found = {part["satellite"] for entry in surveys.values() for part in entry["parts"] if part["records"]} - {""}
+    found = distinct(part["satellite"] for entry in surveys.values() for part in entry["parts"] if part["records"])
     satellite = _choose_satellite(name, settings, kind, found)
     series, only_others = [], all(entry.get("wrong_kind") for entry in surveys.values())
     named = set(patterns)
@@ -140,7 +140,7 @@ def _holdings(name: str, settings: Satellite, kind: str, catalogue: Catalogue) -
         series += [
             Holding(path, np.datetime64(part["start"], "ns"), np.datetime64(part["end"], "ns"), part)
             for part in entry["parts"]
-            if part["records"] and part["satellite"] in ("", satellite)
+            if part["records"] and may_be(part["satellite"], satellite)
         ]
     # A model neither displaces a measurement nor fills its gaps.
     if any(held.survey.get("measured") for held in series):

@@ -100,6 +100,9 @@ def date_axis(panel: Axes, start: np.datetime64, end: np.datetime64, most_ticks:
     panel.xaxis.set(major_locator=locator, major_formatter=concise)
     # Found once: drawing a figure asks each panel for its ticks a dozen times.
     ticks = locator()
+    if len(ticks) > 2:
+        # The 31st would crowd the 1st.
+        ticks = np.compress(np.r_[np.diff(ticks) > 0.6 * np.diff(ticks).max(), True], ticks).tolist()
     labels = ticker.FixedFormatter(concise.format_ticks(ticks))
     labels.set_offset_string(concise.get_offset())
     panel.xaxis.set(major_locator=ticker.FixedLocator(ticks), major_formatter=labels)

@@ -13,7 +13,7 @@ from gravcal.forces.surface.solar_activity import (
     with_means,
 )
 from gravcal.formats.builtin import builtin_path
-from gravcal.formats.earth_models.space_weather import read_space_weather
+from gravcal.formats.earth_models.space_weather import SpaceWeather, read_space_weather
 
 DAYS = range(1, 8)
 CSV_HEADER = "DATE,BSRN,AP1,AP2,AP3,AP4,AP5,AP6,AP7,AP8,F10.7_OBS,F10.7_ADJ,F10.7_DATA_TYPE,F10.7_OBS_CENTER81\n"
@@ -191,3 +191,40 @@ def test_a_date_without_observations_is_an_error(read, content, epoch):
 def test_a_mean_that_rests_on_a_forecast_is_warned_of(read, content):
     with pytest.warns(UserWarning, match="rests partly on a forecast"):
         msis_indices(read(content), at("2003-03-07T23:59"))
+
+
+def test_a_final_mean_beats_a_stale_files_provisional_one(shared_cases):
+    with pytest.warns(UserWarning, match="stale_weather.csv, which is observed only to 2024-03-18"):
+        indices = msis_indices(weather_in_use(shared_cases / "files/stale_weather.csv"), at("2024-03-18T12:00"))
+    assert indices[1][0] == 164.2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_of_two_downloads_the_later_gives_the_means_in_either_order(seed):
+    """Each is cut from the final table, with wrong means where its 81 days are not yet observed."""
+    final, random = built_in_weather(), np.random.default_rng(seed)
+
+    def downloaded(first, stop):
+        provisional = np.arange(first, stop) >= stop - 40
+        means = final.f107_mean[first:stop] + provisional * (stop % 7 + 1)
+        return SpaceWeather(
+            "own", final.first_day + first, final.ap[first:stop], final.f107[first:stop], means, provisional
+        )
+
+    start = int(random.integers(22000, 23000))
+    earlier, later = (
+        downloaded(start - 200, start),
+        downloaded(start - random.integers(100), start + random.integers(1, 90)),
+    )
+    for both in with_means(earlier.over(later)), with_means(later.over(earlier)):
+        true = final.f107_mean[start - 200 :][: len(both.f107)]
+        assert np.flatnonzero(both.provisional).tolist() == list(range(len(true) - 40, len(true)))
+        assert np.abs(both.f107_mean - true)[:-40].max() < 0.11
+
+
+def test_the_day_of_a_files_update_is_not_used(shared_cases, read):
+    path = shared_cases / "files/unfinished_day.txt"
+    assert str(read_space_weather(path).last_day) == "2024-03-11"
+    assert weather_in_use(path).ap[(np.datetime64("2024-03-12") - built_in_weather().first_day).astype(int)].max() == 9
+    with pytest.raises(InputError, match="line 3: its date of update cannot be read"):
+        read(path.read_text().replace("Mar 12", "Mai 12"))

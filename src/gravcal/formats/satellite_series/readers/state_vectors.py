@@ -20,7 +20,7 @@ _EPOCH = re.compile(r"(\d{4})-(?:(\d{3})|(\d\d-\d\d))[T ](\d\d:\d\d:\d\d(?:[.,]\
 
 @dataclass
 class StateVectors:
-    """The texts of x, y, z and their rates, record by record."""
+    """The texts of x, y, z and their rates, or of a quaternion, record by record."""
 
     name: str
     length_unit: str
@@ -41,12 +41,16 @@ class StateVectors:
                 self.other_units[len(self.cells) + index] = unit
         self.add(record.line, [text_of(record, tag, self.name) for tag in tags])
 
+    def numbers(self) -> Floats:
+        """All cells, as they stand."""
+        if (numbers := plain_numbers(self.cells)) is not None:
+            return numbers
+        marks = Marks.shown_by(self.cells, " ")
+        with _located(self.name, self.cells, np.repeat(self.lines, len(self.cells) // len(self.lines)).tolist()):
+            return np.array([parse_number(cell, row, marks) for row, cell in enumerate(self.cells)])
+
     def values(self) -> dict[str, Floats]:
-        numbers = plain_numbers(self.cells)
-        if numbers is None:
-            marks = Marks.shown_by(self.cells, " ")
-            with _located(self.name, self.cells, np.repeat(self.lines, 6).tolist()):
-                numbers = np.array([parse_number(cell, row, marks) for row, cell in enumerate(self.cells)])
+        numbers = self.numbers()
         in_si = to_si(numbers, "position", self.length_unit, self.name, "the position").copy()
         for index, unit in self.other_units.items():
             variable = "velocity" if index % 6 > 2 else "position"
