@@ -2,13 +2,13 @@
 # Only `period` and one satellite are needed. The values in comments are the defaults, or examples.
 
 results: results
-period: {start: 2002-08-01, end: 2002-08-31}   # GPS days, both included
+period: {start: 2002-08-01, end: 2002-08-31}   # GPS days, both included; the end may be `latest`
 
 satellites:
   grace-a:                                     # each entry: a file, a folder, a glob or a list
     orbit: data/orbits                         # kinematic if you can: SP3, GROOPS, Bernese KIN, GNV1B, EOF, OEM, CSV
-    attitude: data/l1b                         # SCA1B, GROOPS, CHAMP, CSV; or the word nadir
-    accelerometer: data/l1b                    # without it, the run ends at the standard
+    attitude: data/l1b                         # SCA1B, GROOPS, CHAMP, AEM, CSV; or the word nadir
+    accelerometer: data/l1b                    # without it, the run ends at the orbit-derived acceleration
     spacecraft: grace                          # or grace-fo, champ, swarm; or a mass with an area or panels
     # temperature: data/l1b                    # the instrument's own, as a further regressor
     # readout_lag_s: 13                        # if a run says that the readouts' time stamps are late
@@ -26,6 +26,7 @@ satellites:
 
 # calibration: {method: joint, revolutions: 3, ar_order: 7}   # or per-axis, as in Bezděk (2010)
 # trend: {bias: auto, scale: constant}         # or a bias that is a polynomial or a spline
+#                                              # for an archive that grows, add horizon_days: 20
 # ingest: {on_corrupt: stop}                   # or skip, which lists the damaged files
 
 # drops:

@@ -28,7 +28,7 @@ class DamagedResultError(InputError):
         self,
         file: str | PathLike[str],
         problem: str = "is damaged: it is not whole, or does not match its checksum",
-        cure: str = "Run gravcal again to make it.",
+        cure: str = "Run `gravcal verify` and then `gravcal run`, which makes it again.",
         line: int | None = None,
     ) -> None:
         super().__init__(file, problem, cure, line)

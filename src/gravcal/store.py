@@ -135,7 +135,7 @@ def _encoded(name: Any, source: xr.Variable) -> xr.Variable:
 
 
 def not_whole(path: str | Path) -> InputError:
-    return DamagedResultError(path, "is missing or is not a whole NetCDF file")
+    return DamagedResultError(path, "is missing or is not a whole NetCDF file", "Run gravcal again to make it.")
 
 
 def require_sound(path: str | Path) -> None:

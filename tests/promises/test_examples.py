@@ -42,7 +42,7 @@ def each_page(names, languages=PROGRAMS, run_from_todays_manual=False):
 
     def case(label, name, code):
         today = code_of("README.md" if name == "readme" else f"docs/{name}.md") if run_from_todays_manual else []
-        is_same = code == [block for block in today if block[0] in languages]
+        is_same = code == [block for block in today if block in code]
         return pytest.param(paths[label], id=label, marks=pytest.mark.skipif(is_same, reason="as in today's manual"))
 
     return pytest.mark.parametrize("page", [case(label, *found) for label, found in distinct(examples).items()])

@@ -49,6 +49,9 @@ def test_the_readmes_example_on_real_files(shared, tmp_path):
     copy_real_day(shared, tmp_path)
     printed = run_examples("README.md", tmp_path)
     assert "reduced-dynamic" in printed[-1]
+    assert "9 of 9 windows accepted" in printed[-1]
+    assert "could not be fitted" not in (tmp_path / "results/report/index.html").read_text("utf-8")
+    assert (printed[-1].count("  ! "), printed[-1].count("The gravity field")) == (2, 1)
     assert 0.8 < load_result(tmp_path / "results/grace-a/eigen-6s/joint/trend.nc")["scale"][0] < 0.9
 
 

@@ -124,7 +124,6 @@ def test_the_answer_says_what_is_missing_or_doubtful(page, awkward):
     measured, bare = page.each("section.answer", "e.textContent")
     for words in (
         "per-axis method's sigmas are unreliable",
-        "The y axis has no readouts",
         "The x bias seems to jump",
         f"Skipped {MARKUP}.sp3: ends in mid-record.",
         "No orbit on 5 of 7 days: 2003-11-26 to 2003-11-28, 2003-12-01 to 2003-12-02.",
@@ -133,6 +132,7 @@ def test_the_answer_says_what_is_missing_or_doubtful(page, awkward):
     ):
         assert words in measured
     assert page.each("section:first-of-type tbody tr", CELLS)[2] == ["z", *"–" * 7]
+    assert "y axis" not in measured
     assert "nothing was calibrated" in bare and "jump" not in bare
     ((axis, _, earliest, latest, *_),) = page.each("[data-file$='jumps.csv'] tbody tr", CELLS)
     assert axis == "x" and np.datetime64(earliest) <= JUMP <= np.datetime64(latest)

@@ -1,10 +1,11 @@
 """Whatever a result warns of reaches the terminal, the report and the exports that rest on it."""
 
 import json
+import re
 import shutil
 
 import netCDF4
-from support.commands import gravcal
+from support.commands import gravcal, write_config
 
 from gravcal.configuration.config import load_config
 from gravcal.pipeline.plans.planning import make_plan
@@ -36,3 +37,23 @@ def test_a_density_that_is_all_left_out_says_why(shared_cases, tmp_path):
     for path in [shared_cases / "density/allnan.yaml", *(shared_cases / "density").glob("GFZOP*")]:
         shutil.copyfile(path, tmp_path / path.name)
     assert "Density is left out where" in gravcal("run", tmp_path / "allnan.yaml", "--until", "density").stdout
+
+
+def test_a_sound_real_density_run_says_little_and_a_rerun_says_why(shared, tmp_path):
+    satellite = {"orbit": str(shared / "swarm_month/*.sp3.gz"), "attitude": "nadir", "spacecraft": "swarm"}
+    satellites = {"swarm-a": satellite | {"calibrate": "model", "density": True}}
+    config = write_config(tmp_path, {"period": {"start": "2019-09-26", "end": "2019-09-28"}, "satellites": satellites})
+    printed, page = gravcal("run", config).stdout, (tmp_path / "results/report/index.html").read_text("utf-8")
+    (warning,) = re.findall("  ! (.*)", printed)
+    assert "The gravity field" in warning
+    assert "files lie past the period's end, up to 2019-09-30" in printed
+    assert "2 notes in the report, on the nominal attitude, weak drag." in printed
+    assert "The attitude is nominal (nadir" in page.partition('<div class="notes">')[2]
+    assert not re.search("[yz] scale|scale [yz]", printed + page.partition("<nav>")[0])
+
+    write_config(tmp_path, {"period": {"start": "2019-09-26", "end": "2019-09-27"}, "satellites": satellites})
+    printed = gravcal("run", config, "-n").stdout
+    assert (printed.count("its last day changed from 2019-09-28 to 2019-09-27"), printed.count("report_parts")) == (
+        2,
+        1,
+    )

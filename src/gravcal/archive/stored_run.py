@@ -10,7 +10,7 @@ from gravcal.store import stored_attributes
 
 MONTHS = "[0-9][0-9][0-9][0-9]-[0-9][0-9].nc"
 METHODS = ("joint", "per-axis")
-_FITS = ("trend", "monthly_trend")
+FITS = ("trend", "monthly_trend")
 
 
 def stage_of(path: Path) -> str:
@@ -53,7 +53,7 @@ class StoredRun:
 
     def follows_its_sources(self, path: Path) -> bool:
         # A fit is whole in itself, whatever has become of its windows.
-        return stage_of(path) in _FITS or all(
+        return stage_of(path) in FITS or all(
             self.attributes(source).get("fingerprint") == fingerprint and self.follows_its_sources(source)
             for source, fingerprint in self.sources(path).items()
         )

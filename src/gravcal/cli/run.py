@@ -18,6 +18,8 @@ from gravcal.pipeline.plans.recipes import STAGES, PlannedJob
 from gravcal.pipeline.plans.staleness import stale_jobs
 from gravcal.pipeline.records.lock import locked
 
+_SHORT_REASON = 36
+
 
 @dataclass(frozen=True)
 class RunOptions:
@@ -36,12 +38,13 @@ def explanation(plan: Plan, stale: dict[PlannedJob, str]) -> list[str]:
         path, is_part = Path(job.outputs[0]), job.stage == REPORT_PARTS.name
         owner = " ".join(path.parts[:2]) if len(path.parts) > 3 and not is_part else job.owner
         groups[job.stage, owner, reason] += [path.stem] if job.days or is_part else []
-    lines = []
+    lines, last = [], ""
     for (stage, owner, reason), months in groups.items():
         is_listed = len(months) <= 3 or stage == REPORT_PARTS.name
         when = ", ".join(months) if is_listed else f"{len(months)} months, {months[0]} to {months[-1]}"
         subject = " ".join(filter(None, [owner, when]))
-        lines.append(f"  {stage:<11} {subject}{': ' if subject else ''}{reason}")
+        said, last = "the same" if reason == last and len(reason) > _SHORT_REASON else reason, reason
+        lines.append(f"  {stage:<11} {subject}{': ' if subject else ''}{said}")
     current = len(plan.jobs) - len(stale)
     return lines + ([f"{current} of {len(plan.jobs)} results are up to date."] if current else [])
 

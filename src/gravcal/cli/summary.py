@@ -12,12 +12,13 @@ import netCDF4
 import numpy as np
 
 from gravcal.air.summary import Summary
-from gravcal.earth.timescales import duration
+from gravcal.causes import CAUSES, Kind, Message, messages_of
+from gravcal.earth.timescales import J2000, duration
 from gravcal.pipeline.plans.planning import Plan
 from gravcal.pipeline.plans.satellite_jobs import period_of
 from gravcal.pipeline.records.attributes import attributes_of
-from gravcal.report.pages.wording import day_spans, decimals_for
-from gravcal.stored_warnings import no_density_warnings, warnings_in
+from gravcal.report.pages.wording import counted, day_spans, decimals_for
+from gravcal.stored_warnings import no_density_warnings
 
 
 def days_without_data(plan: Plan) -> Iterator[str]:
@@ -31,17 +32,17 @@ def days_without_data(plan: Plan) -> Iterator[str]:
                 yield f"{name}: no {kind} on {empty.sum()} of {len(empty)} days, skipped: {day_spans(start, empty)}"
 
 
-def wrapped(text: str) -> str:
+def wrapped(text: str, mark: str = "! ") -> str:
     if not sys.stdout.isatty():
-        return f"  ! {text}"
+        return f"  {mark}{text}"
     width = shutil.get_terminal_size().columns
-    return textwrap.fill(text, width, initial_indent="  ! ", subsequent_indent="    ", break_on_hyphens=False)
+    return textwrap.fill(text, width, initial_indent=f"  {mark}", subsequent_indent="    ", break_on_hyphens=False)
 
 
-def _calibration(name: str, trend: netCDF4.Dataset) -> Iterator[str]:
-    accepted, selected = int((trend["status"][:] == 0).sum()), int(trend["selected"][:].sum())
-    method, count = trend.method, len(trend.dimensions["window"])
-    yield f"{name}: {method} method, {accepted} of {count} windows accepted, {selected} combined"
+def _calibration(name: str, trend: netCDF4.Dataset, end: np.datetime64) -> Iterator[str]:
+    is_accepted, selected = trend["status"][:] == 0, int(trend["selected"][:].sum())
+    count = np.sum(is_accepted | (J2000 + duration(trend["end"][:]) <= end))
+    yield f"{name}: {trend.method} method, {is_accepted.sum()} of {count} windows accepted, {selected} combined"
     if "orbit" in trend.ncattrs():
         yield f"  the orbit is {trend.orbit}"
     scale, scale_sigma = trend["scale"][:], trend["scale_sigma"][:]
@@ -107,24 +108,47 @@ def _satellite(plan: Plan, name: str, results: list[dict[str, Any]]) -> Iterator
             trend.set_auto_mask(False)
             # The scales of modelled forces mean nothing to one who asks for density.
             if not any(own.get("measured_by") == "orbit" for own in results):
-                yield from _calibration(name, trend)
+                yield from _calibration(name, trend, period_of(plan.config)[1])
             elif "orbit" in trend.ncattrs():
                 yield f"{name}: the orbit is {trend.orbit}"
 
 
+def _in_one(message: Message, place: str) -> str:
+    first, *more = message.texts
+    return first + f" ({len(more)} more of this kind in {place}.)" * bool(more)
+
+
+def _warnings(messages: dict[str, list[Message]], place: str) -> list[str]:
+    """The gravest first, and what holds for several satellites once."""
+    each = [(owner, own) for owner, found in messages.items() for own in found if own.kind == Kind.WARNING]
+    owners = defaultdict(list)
+    for owner, message in sorted(each, key=lambda pair: CAUSES.index(pair[1].cause)):
+        owners[_in_one(message, place)].append(owner)
+    return [f"{', '.join(names)}: {text}" for text, names in owners.items()]
+
+
 def summarise(plan: Plan) -> list[str]:
-    lines = [""]
     results_of: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for job in plan.jobs:
         if job.outputs[0].endswith(".nc") and (plan.results / job.outputs[0]).is_file():
             results_of[job.owner].append(attributes_of(plan.results, job.outputs[0]))
+    has_report = plan.jobs[-1].stage == "report"
+    place = "the report" if has_report else "the results' attribute `warnings`"
+    messages = {owner: messages_of(results) for owner, results in results_of.items()}
+    empty = [f"{owner}: {text}" for owner, results in results_of.items() for text in no_density_warnings(results)]
+    lines = ["", *empty]
     for owner, results in results_of.items():
-        lines += [*_satellite(plan, owner, results), *_settled(plan, owner)]
-        lines += [f"{owner}: {own['summary']}" for own in results if "summary" in own]
-    lines[1:1] = [f"{owner}: {text}" for owner, results in results_of.items() for text in no_density_warnings(results)]
-    warnings = [f"{owner}: {text}" for owner, results in results_of.items() for text in warnings_in(results)]
+        own = [
+            *_satellite(plan, owner, results),
+            *(f"{owner}: {own['summary']}" for own in results if "summary" in own),
+        ]
+        findings = [wrapped(_in_one(each, place), "") for each in messages[owner] if each.kind == Kind.FINDING]
+        lines += [*(own or [f"{owner}:"] * bool(findings)), *findings, *_settled(plan, owner)]
+    warnings = (text for text in _warnings(messages, place) if text not in empty)
     lines += map(wrapped, [*warnings, *_leftovers(plan)])
+    if topics := [each.cause.topic for found in messages.values() for each in found if each.kind == Kind.NOTE]:
+        lines.append(f"{counted(len(topics), 'note')} in {place}, on {', '.join(dict.fromkeys(topics))}.")
     lines.append(f"Results: {plan.results}")
-    if plan.jobs[-1].stage == "report":
+    if has_report:
         lines.append(f"Report:  {plan.results / plan.jobs[-1].outputs[0]}")
     return lines

@@ -97,7 +97,7 @@ class Satellite(Settings):
     attitude: FilePatterns = Field(min_length=1)
     """Attitude quaternions. For a satellite without them, the word `nadir`: x along the flight and z down."""
     accelerometer: FilePatterns = Field(default=[])
-    """Raw readouts. Without them the run ends at the standard, unless `calibrate` is `model`."""
+    """Raw readouts. Without them the run ends at the orbit-derived acceleration, unless `calibrate` is `model`."""
     readout_lag_s: float = Field(0.0, ge=-3600, le=3600)
     """How late the readouts' time stamps are. A run estimates what is left of it, and warns if that matters."""
     manoeuvres: Manoeuvres = Field(default=[])

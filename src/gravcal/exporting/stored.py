@@ -10,10 +10,10 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from gravcal.archive.stored_run import StoredRun, stage_of
+from gravcal.archive.stored_run import FITS, StoredRun, stage_of
+from gravcal.causes import messages_of
 from gravcal.errors import InputError
 from gravcal.store import between, joined, open_result
-from gravcal.stored_warnings import warnings_in
 
 DENSITY, CALIBRATED = "density", "calibrated"
 
@@ -38,9 +38,9 @@ class StoredSatellite:
 
     def trend_file(self, month: np.datetime64 | None) -> Path:
         """The fit that calibrates the month. Under a horizon, each has its own."""
-        calibrated = self.fitted / CALIBRATED / f"{month}.nc"
-        sources = self._run.sources(calibrated) if calibrated.is_file() else {}
-        return next((path for path in sources if stage_of(path) == "monthly_trend"), self.fitted / "trend.nc")
+        applied = (self.fitted / stage / f"{month}.nc" for stage in (CALIBRATED, "air"))
+        sources = [source for path in applied if path.is_file() for source in self._run.sources(path)]
+        return next((path for path in sources if stage_of(path) in FITS), self.fitted / "trend.nc")
 
     def months(self, stage: str) -> dict[np.datetime64, Path]:
         """The files that a stage has for the period."""
@@ -87,11 +87,12 @@ class StoredSatellite:
         )
 
     def warnings(self, stage: str, month: np.datetime64 | None = None) -> list[str]:
-        """What the run said of this stage and its inputs, in one month or in all."""
+        """What the run said of this stage and its inputs, in one month or in all, and the gravest first."""
         ends = [path for each in (CALIBRATED, stage) for path in list(self.months(each).values())[:1]]
         stages = dict.fromkeys(name for path in ends for name in self._run.signatures(path))
         months = (item for each in stages for item in self.months(each).items())
-        return warnings_in(attributes(path) for its_month, path in months if month in (None, its_month))
+        messages = messages_of(attributes(path) for its_month, path in months if month in (None, its_month))
+        return [text for message in messages for text in message.texts]
 
 
 def _months_of(start: np.datetime64, end: np.datetime64) -> list[np.datetime64]:

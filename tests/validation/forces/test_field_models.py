@@ -114,7 +114,7 @@ def test_the_advice_names_the_field_that_widens_the_sigmas(shared):
         field = static(ingested, GravityModelSettings(max_degree=degree))
         found = windows(ingested, standard(ingested, others[0], field, others[1]), raw).windows
         advice.append(" ".join(json.loads(trend(found.assign_attrs(field.attrs | {"warnings": "[]"})).warnings)))
-    assert "The gravity field, the built-in EIGEN-6S, is too low in degree" in advice[0]
+        assert ("is used to degree 60" in field.warnings) == (degree == 60)
     assert "A better gravity field" in advice[0]
     assert "gravity field" not in advice[1]
 

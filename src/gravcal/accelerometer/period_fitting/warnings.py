@@ -154,16 +154,6 @@ def _without_model_warnings(trend: xr.Dataset, windows: xr.Dataset, settings: Tr
         )
 
 
-def _field_warnings(windows: xr.Dataset) -> list[str]:
-    """The force error is no guide here, since the noise of real orbits also passes for one."""
-    if not (fault := windows.attrs.get("gravity_field_fault")):
-        return []
-    return [
-        f"The gravity field, {windows.attrs['gravity_field']}, is {fault}, and its error is part of these sigmas. "
-        "Use a static field of high degree, with the period's monthly fields under `monthly`."
-    ]
-
-
 def _segment_warnings(trend: xr.Dataset, settings: TrendSettings) -> list[str]:
     warnings, breaks = [], trend["breaks"].values
     edges = ["the start", *map(iso_minute, breaks), "the end"]
@@ -223,8 +213,7 @@ def trend_warnings(
     ]
     if widened:
         warnings.append(f"The windows scatter more than their sigmas say, so we widened them: {', '.join(widened)}.")
-    smoothed, of_field = "node_time" in trend, _field_warnings(windows)
-    warnings += of_field
+    smoothed, is_calibrated = "node_time" in trend, np.isfinite(trend["scale_sigma"].values)
     doubt = (
         "`spacecraft` and the attitude"
         if windows.attrs.get("calibrates") == "model"
@@ -233,10 +222,11 @@ def trend_warnings(
     columns = (trend[name].values for name in ("scale", "scale_sigma", "bias_wander", "calibrated_sigma"))
     lasting_sigmas = np.asarray(trend.get("scale_lasting_sigma", np.zeros(3)))
     for axis, lasting, scale, sigma, wander, calibrated_sigma in zip(AXES, lasting_sigmas, *columns, strict=True):
-        if np.isnan(sigma):
+        if not np.isnan(sigma):
+            warnings += _scale_doubt(axis, sigma, lasting, bool(windows.attrs.get("gravity_field_fault")))
+        # Some instruments measure along the track alone.
+        elif is_calibrated[1:].any():
             warnings.append(f"The {axis} axis has no readouts and is not calibrated.")
-        else:
-            warnings += _scale_doubt(axis, sigma, lasting, bool(of_field))
         if not np.isnan(sigma) and abs(scale - np.clip(scale, *_PLAUSIBLE_SCALE)) > 3 * sigma:
             warnings.append(f"The {axis} scale is {scale:.3g}, far from 1. Check {doubt}.")
         if trend.attrs["bias_model"] != "auto" and wander > smoothed * _NOTABLE_WANDER * calibrated_sigma:

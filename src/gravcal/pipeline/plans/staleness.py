@@ -1,17 +1,14 @@
-"""Compare each job's recipe with the one stored in its result, and say in plain words what differs."""
+"""Which jobs must run: those whose result is missing, damaged, or of another recipe."""
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
 from gravcal.pipeline.plans.planning import Plan
-from gravcal.pipeline.plans.recipes import STAGES, PlannedJob
+from gravcal.pipeline.plans.reasons import differences
+from gravcal.pipeline.plans.recipes import PlannedJob
 from gravcal.pipeline.records.attributes import attributes_of
 from gravcal.pipeline.records.report_shelf import is_shelved
-
-_MOST_NAMES = 2
-DAMAGED = "the stored result is damaged"
 
 
 def _stored(results: Path, output: str) -> tuple[str, str]:
@@ -23,48 +20,6 @@ def _stored(results: Path, output: str) -> tuple[str, str]:
     return stored["fingerprint"], stored["recipe"]
 
 
-def _listed(names: Collection[str]) -> str:
-    shown = sorted(names)[:_MOST_NAMES]
-    return ", ".join(shown) + (f" and {len(names) - len(shown)} more" if len(names) > len(shown) else "")
-
-
-def _differences(job: PlannedJob, old: dict[str, Any]) -> Iterator[str]:
-    new = job.recipe
-    for stage in sorted(new["stages"], key=STAGES.index):
-        now, before = new["stages"][stage], old["stages"].get(stage)
-        if before is None:
-            yield f"it now reads {stage}"
-            continue
-        for key in sorted(now["settings"].keys() | before["settings"].keys()):
-            was, becomes = before["settings"].get(key), now["settings"].get(key)
-            if was != becomes and str(becomes).startswith("sha256:"):
-                yield f"the file of {key} changed"
-            elif was != becomes:
-                yield f"{key} changed from {json.dumps(was)[:40]} to {json.dumps(becomes)[:40]}"
-        if now["code"] != before["code"]:
-            yield f"the code of {stage} changed"
-        elif now.get("margins_s") != before.get("margins_s") and now["settings"] == before["settings"]:
-            yield f"the margins of {stage} changed"
-    if (new.get("span"), new.get("reads")) != (old.get("span"), old.get("reads")):
-        yield "the period changed in or beside this month"
-        return
-    for key, table in ("earth_orientation", "Earth orientation"), ("space_weather", "space weather"):
-        if new.get(key) != old.get(key):
-            yield f"the {table} table changed"
-    now, before = new.get("inputs", {}), old.get("inputs", {})
-    for verb, names in (
-        ("changed", [name for name in now if before.get(name, now[name]) != now[name]]),
-        ("was added", now.keys() - before.keys()),
-        ("was removed", before.keys() - now.keys()),
-    ):
-        if names:
-            yield f"input {verb}: {_listed(names)}"
-    now, before = (recipe.get("results", {}) | recipe.get("later", {}) for recipe in (new, old))
-    stage_of = {source.outputs[0]: source.stage for source in job.sources}
-    if changed := {stage_of.get(name, name) for name in now if before.get(name) != now[name]}:
-        yield f"it follows {max(changed, key=STAGES.index)}"
-
-
 def _reason(results: Path, job: PlannedJob) -> str | None:
     if not all((results / output).is_file() for output in job.outputs):
         return "not computed yet"
@@ -72,9 +27,9 @@ def _reason(results: Path, job: PlannedJob) -> str | None:
         try:
             fingerprint, recipe = _stored(results, name)
             if fingerprint != job.fingerprint:
-                return "; ".join(list(_differences(job, json.loads(recipe)))[:3]) or "what it reads has changed"
+                return "; ".join(list(differences(job, json.loads(recipe)))[:3]) or "what it reads has changed"
         except (OSError, AttributeError, KeyError, ValueError):
-            return f"{DAMAGED} ({name})"
+            return f"the stored result is damaged ({name})"
     return None
 
 

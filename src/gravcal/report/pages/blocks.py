@@ -58,3 +58,7 @@ class Section:
     warnings: list[str] = field(default_factory=list)
     """In plain words, shown beside the answer."""
     details: list[Block] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """What was found and how the result was made. They follow the warnings."""
+    alike: dict[str, list[str]] = field(default_factory=dict)
+    """For a warning or a note, the others of its cause."""

@@ -73,7 +73,8 @@ def _satellite_sections(contents: Contents, parts: Parts, name: str) -> list[Ren
     (density,) = parts[name, "density"]["sections"]
     moved = {"answer": [], "details": answer["answer"]} if satellite.calibrates_model else {}
     others = [section for section in topics if section is not density]
-    return [density | {"warnings": answer["warnings"]}, answer | {"warnings": []} | moved, *others]
+    said = {key: answer[key] for key in ("warnings", "notes", "alike")}
+    return [density | said, answer | {"warnings": [], "notes": []} | moved, *others]
 
 
 def _sections(contents: Contents, parts: Parts, provenance: Mapping[str, Any]) -> Iterator[Rendered]:

@@ -19,6 +19,8 @@ def rendered(section: Section) -> Rendered:
     return {
         "title": section.title,
         "warnings": section.warnings,
+        "notes": section.notes,
+        "alike": section.alike,
         "answer": list(map(_block, section.answer)),
         "details": list(map(_block, section.details)),
     }

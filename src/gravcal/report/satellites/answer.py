@@ -4,20 +4,25 @@ import numpy as np
 import xarray as xr
 
 from gravcal.accelerometer.period_fitting.calibration import Term
-from gravcal.arrays import Floats
+from gravcal.arrays import Bools, Floats
+from gravcal.causes import Kind, messages_of
 from gravcal.report.pages.blocks import Block, Paragraph, Section, Table
 from gravcal.report.pages.contents import Contents, SatelliteResults
 from gravcal.report.pages.drawing import NANO
 from gravcal.report.pages.wording import counted, day_spans, decimals_for
 from gravcal.report.satellites.coverage import Coverage, coverage_sentence, days_without_data
 from gravcal.store import AXES
-from gravcal.stored_warnings import no_density_warnings, warnings_in
 
 _MOST_SKIPPED_FILES = 10
 
 
 def calibrated_axes(trend: xr.Dataset) -> list[int]:
     return np.flatnonzero(np.isfinite(trend["scale"].values)).tolist()
+
+
+def cut_by_the_end(satellite: SatelliteResults, trend: xr.Dataset) -> Bools:
+    """The windows that could not be fitted and reach past the period's end. No data of the period are lost by them."""
+    return np.asarray((trend["status"].values != 0) & (trend["end"].values > satellite.period[1]))
 
 
 def answer_section(
@@ -37,20 +42,24 @@ def answer_section(
         ]
     else:
         accepted, selected = int((trend["status"] == 0).sum()), int(trend["selected"].sum())
+        count = int(np.sum(~cut_by_the_end(satellite, trend)))
         answer = [
             _calibration_table(satellite, trend),
             Paragraph(
                 f"{period}, {contents.method} method, gravity model {satellite.model}. Of "
-                f"{counted(trend.sizes['window'], 'window')}, {accepted:,} could be fitted, and the result combines "
+                f"{counted(count, 'window')}, {accepted:,} could be fitted, and the result combines "
                 f"the best {selected:,} that do not overlap."
             ),
         ]
         if "orbit" in trend.attrs:
             answer.append(Paragraph(f"The orbit is {trend.attrs['orbit']}."))
     own = [attributes for output, attributes in contents.attributes.items() if output.startswith(f"{satellite.name}/")]
-    warnings = [*no_density_warnings(own), *warnings_in(own, _MOST_SKIPPED_FILES), *days_without_data(coverage)]
+    messages = messages_of(own, _MOST_SKIPPED_FILES)
+    warnings = [*(each.texts[0] for each in messages if each.kind == Kind.WARNING), *days_without_data(coverage)]
+    notes = [each.texts[0] for each in messages if each.kind != Kind.WARNING]
+    alike = {each.texts[0]: each.texts[1:] for each in messages if len(each.texts) > 1}
     title = f"Satellite: {satellite.name}" + (", modelled surface forces" if satellite.calibrates_model else "")
-    return Section(title, [*answer, Paragraph(coverage_sentence(coverage))], warnings)
+    return Section(title, [*answer, Paragraph(coverage_sentence(coverage))], warnings, notes=notes, alike=alike)
 
 
 def _calibration_table(satellite: SatelliteResults, trend: xr.Dataset) -> Table:

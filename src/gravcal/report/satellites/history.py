@@ -15,7 +15,7 @@ from gravcal.report.pages.blocks import Block, Cell, Chart, Paragraph, Table
 from gravcal.report.pages.contents import SatelliteResults
 from gravcal.report.pages.drawing import GREY, NANO, add_legend, axis_rows, date_axis, limit_to_bulk, mark_empty
 from gravcal.report.pages.wording import DIRECTIONS, counted, second
-from gravcal.report.satellites.answer import calibrated_axes
+from gravcal.report.satellites.answer import calibrated_axes, cut_by_the_end
 from gravcal.report.satellites.archive import read_windows
 from gravcal.store import AXES
 
@@ -35,9 +35,11 @@ def history_blocks(satellite: SatelliteResults, trend: xr.Dataset) -> list[Block
     windows = read_windows(satellite.windows, [*_PER_AXIS_COLUMNS, "reason"])
     name, axes = satellite.name, calibrated_axes(trend)
     blocks: list[Block] = []
-    if reasons := Counter(filter(None, windows["reason"].values)):
+    is_cut = cut_by_the_end(satellite, trend)
+    if reasons := Counter(filter(None, windows["reason"].values[~is_cut])):
         listed = ", ".join(f"{reason} ({count:,})" for reason, count in reasons.most_common())
         blocks.append(Paragraph(f"{counted(reasons.total(), 'window')} could not be fitted: {listed}."))
+    windows["reason"] = "window", np.where(is_cut, "reaches past the period's end", windows["reason"].values)
     charts = [_scale_chart(name, trend, windows, axes), _bias_chart(name, trend, axes)]
     charts.append(_quality_chart(name, trend, windows))
     for chart in charts:
