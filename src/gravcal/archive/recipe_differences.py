@@ -56,6 +56,8 @@ def listed(names: Collection[str]) -> str:
 
 
 def _shown(value: Any) -> str:
+    if value is None:
+        return "not set"
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     return re.sub(r"sha256:(\w{8})\w+", r"a file with the hash \1", text)
 
