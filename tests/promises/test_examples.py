@@ -24,7 +24,7 @@ from gravcal.comparison.adjustment import adjust_comparison
 from gravcal.comparison.settings import ComparisonSettings
 from gravcal.simulation.comparison import write_example
 
-WITH_CONFIG = ["freefall", "comparison", "surface-forces", "forces", "density", "tutorial"]
+WITH_CONFIG = ["freefall", "comparison", "surface-forces", "forces", "density", "tutorial", "archive"]
 PROGRAMS = ("sh", "python")
 _TESTED = set()
 

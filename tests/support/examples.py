@@ -19,7 +19,17 @@ from gravcal.earth.timescales import DAY, MJD_ZERO
 from gravcal.simulation.files import write_mission
 from gravcal.simulation.scenario import Scenario
 
-IN_THE_DEMOS_FOLDER = ["running", "python-api", "forces", "simulator", "freefall", "comparison", "report", "export"]
+IN_THE_DEMOS_FOLDER = [
+    "running",
+    "python-api",
+    "forces",
+    "simulator",
+    "freefall",
+    "comparison",
+    "report",
+    "export",
+    "archive",
+]
 _BLOCK = re.compile(r"(<!-- not tested: .*-->\n)?```(\w+)\n((?s:.*?))```")
 
 
