@@ -27,8 +27,8 @@ class DamagedResultError(InputError):
     def __init__(
         self,
         file: str | PathLike[str],
-        problem: str = "is damaged: it is not whole, or does not match its checksum",
-        cure: str = "Run `gravcal verify` and then `gravcal run`, which makes it again.",
+        problem: str = "is damaged: it is not a whole NetCDF file, or does not match its checksum",
+        cure: str = "Get a sound copy, or run `gravcal verify` and then `gravcal run` with the config that made it.",
         line: int | None = None,
     ) -> None:
         super().__init__(file, problem, cure, line)

@@ -69,7 +69,7 @@ def test_our_readers_get_the_same_values_back(project, export, form):
     (path,) = export(project, form)
     assert_reads_back(path, stored(project))
     header = path.read_text("ascii")[:3000]
-    for words in (f"{MARK} {__version__}", "joint", "eigen-6s", "The y scale is weakly determined"):
+    for words in (f"{MARK} 0.1.0", f"gravcal {__version__}", "joint", "eigen-6s", "The y scale is weakly determined"):
         assert words in header
 
 

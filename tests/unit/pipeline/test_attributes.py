@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from gravcal.checksum import seal
 from gravcal.pipeline.records.attributes import attributes_of
 from gravcal.store import write_result
 
@@ -33,6 +34,7 @@ def test_a_change_is_seen_though_size_and_time_are_as_before(results):
     attributes_of(results, OUTPUT)
     with netCDF4.Dataset(results / OUTPUT, "a") as file:
         file.fingerprint = "bbbb"
+    seal(results / OUTPUT)
     while (results / OUTPUT).stat().st_ctime_ns == before.st_ctime_ns:
         os.utime(results / OUTPUT)
     os.utime(results / OUTPUT, ns=(before.st_atime_ns, before.st_mtime_ns))
