@@ -295,7 +295,7 @@ def growing(version: Version, folder: Path, days: int) -> list[str]:
         for horizon, (error, *normalised) in zip(("none", HORIZON_DAYS), found, strict=True):
             cells = (" / ".join(f"{value:.3g}" for value in own) for own in (error, error / found[0][0], *normalised))
             print(f"| {letter} | {horizon} | {' | '.join(cells)} |")
-    short = add_last_day(version, first_days(folder, days, skipped), days, skipped)
+    short = add_last_day(version, first_days(folder, days, skipped), days, skipped) if skipped else long
     print(f"A day added to the whole takes {long.wall_s / short.wall_s:.2f} times as long as to its last days")
     return [row(f"A day added to {count - 1}", [own]) for count, own in ((days, long), (days - skipped, short))]
 

@@ -159,13 +159,18 @@ def test_the_demo_through_the_generic_profile_gives_the_numbers_of_a_local_run(i
 def test_every_command(installed, users_demo, archives, tmp_path):
     config, day = users_demo / "config.yaml", "2003-11-25"
     archives.files[graz_path("CHAMP", "kinematicOrbit", day)] = small_orbit(day)
-    forms = ("groops", "level1b", "csv", "calibration", "tudelft")
+    forms, fitted = (
+        ("groops", "level1b", "csv", "calibration", "tudelft"),
+        users_demo / "results/grace-a/eigen-6s/joint",
+    )
     # Each with a file that it writes, or else with words that it prints.
     commands = [
         (["init", "new"], "new/config.yaml"),
         (["fetch", "champ", day, day, "fetched"], "fetched/config.yaml"),
         (["check", config], "grace-a"),
         (["run", config], "Nothing to be done"),
+        (["verify", config], "results match their checksums"),
+        (["diff", fitted, fitted, "-o", "diff.html"], "diff.html"),
         *((["export", config, "--format", form, "-o", form], f"{form}/*") for form in forms),
         *((["plot", config, "2003-11-30T06:00", "-o", f"w.{form}"], f"w.{form}") for form in ("pdf", "png", "svg")),
         (["filters", config, "-o", "filters.csv"], "filters.csv"),
@@ -175,7 +180,7 @@ def test_every_command(installed, users_demo, archives, tmp_path):
     assert {"demo", *(words[0] for words, _ in commands)} == set(typer.main.get_command(app).commands)
     for words, sign in commands:
         printed = installed(*words, cwd=tmp_path)
-        assert sign in printed if words[0] in ("check", "run") else any(tmp_path.glob(sign)), words
+        assert sign in printed if words[0] in ("check", "run", "verify") else any(tmp_path.glob(sign)), words
 
 
 def test_real_readouts_of_grace_through_the_generic_profile(installed, shared, tmp_path):

@@ -70,7 +70,7 @@ def test_a_nominal_attitude_a_mass_and_monthly_fields_reach_the_results_and_the_
     )
     for name in project.rerun(until=()) - {"sat/readouts/2003-11.nc"}:
         assert load_result(project.results / name).attrs["attitude"].startswith("nominal: nadir"), name
-    assert "The attitude is nominal (nadir" in project.printed
+    assert "the nominal attitude" in project.printed
     page = (project.results / "report" / "index.html").read_text("utf-8")
     assert "The attitude is nominal (nadir" in page
     assert "No attitude on" not in page
