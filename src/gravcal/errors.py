@@ -1,6 +1,6 @@
 """The errors that users see: one message that names the place, the fault and the cure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from os import PathLike
 
@@ -36,6 +36,10 @@ class DamagedResultError(InputError):
 
 class ConfigError(GravcalError):
     """A setting that is unknown, out of range or at odds with the data."""
+
+
+def first_few(words: Sequence[str], most: int) -> str:
+    return ", ".join(words[:most]) + f" and {len(words) - most} more" * (len(words) > most)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -2,12 +2,13 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from gravcal.archive.stored_run import StoredRun
+from gravcal.errors import first_few
 from gravcal.version import described
 
 _MOST_NAMES, _LONGEST_VALUE = 4, 40
@@ -50,11 +51,6 @@ class Recipe:
         return found
 
 
-def listed(names: Collection[str]) -> str:
-    shown = sorted(names)[:_MOST_NAMES]
-    return ", ".join(shown) + f" and {len(names) - len(shown)} more" * (len(names) > len(shown))
-
-
 def _shown(value: Any) -> str:
     if value is None:
         return "not set"
@@ -76,11 +72,15 @@ def changes(a: Recipe, b: Recipe) -> Iterator[str]:
             "stages": list(own.code.keys() - other.code.keys()),
             "input files": list(own.inputs.keys() - other.inputs.keys()),
         }
-        yield from (f"{what} of {letter} alone: {listed(names)}" for what, names in only.items() if names)
+        yield from (
+            f"{what} of {letter} alone: {first_few(sorted(names), _MOST_NAMES)}"
+            for what, names in only.items()
+            if names
+        )
     if names := _differing(a.inputs, b.inputs):
-        yield f"input files that differ: {listed(names)}"
+        yield f"input files that differ: {first_few(sorted(names), _MOST_NAMES)}"
     for table, name in _TABLES.items():
         if months := {month for its_table, month, _ in _differing(a.tables, b.tables) if its_table == table}:
-            yield f"months whose {name} differs: {listed(months)}"
+            yield f"months whose {name} differs: {first_few(sorted(months), _MOST_NAMES)}"
     if stages := _differing(a.code, b.code):
         yield f"stages whose code differs: {', '.join(stages)}"

@@ -6,14 +6,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 
 from gravcal.archive.stored_run import FITS, StoredRun, stage_of
 from gravcal.causes import messages_of
-from gravcal.errors import InputError
 from gravcal.store import between, joined, open_result
+from gravcal.store import stored_attributes as attributes  # released under this name
 
 DENSITY, CALIBRATED = "density", "calibrated"
 
@@ -98,12 +97,3 @@ class StoredSatellite:
 def _months_of(start: np.datetime64, end: np.datetime64) -> list[np.datetime64]:
     first, last = np.array([start, end - np.timedelta64(1, "ns")]).astype("datetime64[M]")
     return list(np.arange(first, last + 1))
-
-
-def attributes(path: Path) -> dict[str, Any]:
-    """A result's global attributes, without the cost of decoding its epochs."""
-    try:
-        with netCDF4.Dataset(path) as dataset:
-            return dict(dataset.__dict__)
-    except OSError as error:
-        raise InputError(path, "is not a whole NetCDF file", "Run gravcal again to make it.") from error

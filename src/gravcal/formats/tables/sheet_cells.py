@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from gravcal import errors
 from gravcal.errors import InputError
 from gravcal.formats.files.sheet_layout import Layout
 from gravcal.formats.tables.cells import RECALCULATE, is_number, is_unit
@@ -119,5 +120,4 @@ def listed_lines(lines: Iterable[int]) -> str:
 
 
 def first_few(words: Sequence[str]) -> str:
-    more = len(words) - _MOST_LISTED
-    return ", ".join(words[:_MOST_LISTED]) + f" and {more} more" * (more > 0)
+    return errors.first_few(words, _MOST_LISTED)

@@ -2,21 +2,17 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
+from gravcal.errors import first_few
 from gravcal.pipeline.declarations.stages import DECLARED
 from gravcal.pipeline.plans.recipes import STAGES, PlannedJob
 
 _MOST_NAMES, _LONGEST_VALUE = 2, 60
-
-
-def _listed(names: Collection[str]) -> str:
-    shown = sorted(names)[:_MOST_NAMES]
-    return ", ".join(shown) + (f" and {len(names) - len(shown)} more" if len(names) > len(shown) else "")
 
 
 def _shown(value: Any, skipped: int = 0) -> str:
@@ -40,7 +36,9 @@ def _changes(key: str, was: Any, becomes: Any) -> Iterator[str]:
             yield from _changes(f"{key}[{place}]", *pair)
     elif is_long and isinstance(was, list) and isinstance(becomes, list):
         gained, lost = ([_shown(own) for own in a if own not in b] for a, b in ((becomes, was), (was, becomes)))
-        yield from (f"{key} {verb} {_listed(own)}" for verb, own in (("gained", gained), ("lost", lost)) if own)
+        for verb, own in ("gained", gained), ("lost", lost):
+            if own:
+                yield f"{key} {verb} {first_few(sorted(own), _MOST_NAMES)}"
     else:
         alike = next((k for k, pair in enumerate(zip_longest(*texts)) if pair[0] != pair[1]), 0)
         skipped = (alike - 20) * (alike > _LONGEST_VALUE - 20 and is_long)
@@ -94,6 +92,6 @@ def differences(job: PlannedJob, old: dict[str, Any]) -> Iterator[str]:
         ("was removed", before.keys() - now.keys()),
     ):
         if names:
-            yield f"input {verb}: {_listed(names)}"
+            yield f"input {verb}: {first_few(sorted(names), _MOST_NAMES)}"
     if followed:
         yield f"it follows {max(followed, key=STAGES.index)}"
