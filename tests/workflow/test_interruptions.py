@@ -4,9 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
-from contextlib import suppress
 
-import psutil
 import pytest
 from support.commands import gravcal, refusal
 from support.runs import (
@@ -22,11 +20,6 @@ from support.runs import (
     stored,
     wait_for,
 )
-
-
-def has_a_job(run):
-    with suppress(psutil.Error):
-        return any("ingest.py" in " ".join(child.cmdline()) for child in psutil.Process(run.pid).children(True))
 
 
 @pytest.mark.long
@@ -55,20 +48,27 @@ def test_a_run_killed_again_and_again_ends_with_the_same_numbers(demo, tmp_path)
 
 
 def test_ctrl_c_and_sigterm_end_all_jobs_with_one_message(demo, tmp_path):
-    config = fresh_demo(demo, tmp_path)
+    config, results = fresh_demo(demo, tmp_path), tmp_path / "results"
     # A terminal sends Ctrl-C to the whole group. `kill` reaches the command alone, and `timeout` the group.
     for send, number in ((os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM), (os.killpg, signal.SIGTERM)):
         with started(config) as run:
-            wait_for(run, lambda: has_a_job(run))
+            wait_for(run, lambda: frozen_while_writing(run, results / "grace-a", "**/.*.nc.*.partial"), 0.004)
+            finished = stored(results)
             send(run.pid, number)
+            os.killpg(run.pid, signal.SIGCONT)
             assert (
                 run.communicate(timeout=60)[1] == "gravcal: Stopped. Finished results are kept; run again to go on.\n"
             )
             assert run.returncode != 0
             assert not members(run)
+        assert set(finished) <= set(stored(results)) < set(stored(demo / "results"))
+        assert not any(results.rglob("*.partial"))
+    # Which jobs have finished by now depends on the order that Snakemake chose.
+    finished = stored(results)
     gravcal("run", config, "--until", "ingest")
-    assert len(stored(tmp_path / "results")) == 4
-    assert_same_numbers(tmp_path / "results", demo / "results", complete=False)
+    ingested = [name for name in stored(demo / "results") if name.parent.name in ("ingest", "readouts")]
+    assert set(stored(results)) == {*finished, *ingested}
+    assert_same_numbers(results, demo / "results", complete=False)
 
 
 def test_a_second_run_is_refused_while_any_of_the_first_lives(tmp_path):

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import psutil
 
+from gravcal.atomic import remove_partial_files
 from gravcal.cli.progress import Progress
 from gravcal.errors import GravcalError
 from gravcal.pipeline.code import workflow_folder
@@ -160,6 +161,7 @@ def launch(
                 progress.update()
         if caught:
             _stop(process, caught[0])
+            remove_partial_files(results)
             raise GravcalError("Stopped. Finished results are kept; run again to go on.")
     if process.returncode:
         raise _failure(results, jobs, log)

@@ -1,6 +1,7 @@
 """A job that the server forks looks to Snakemake like one that its client ran itself."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -13,13 +14,16 @@ from gravcal.pipeline.running import job_client
 from gravcal.pipeline.running.job_client import ADDRESS_KEY
 
 WHO = "import os, sys; print(os.getppid(), os.getcwd(), sys.argv[1], sep='|')"
-WAITS = """
-import os, time
+# As xarray does when it is interrupted in a write, this waits for its own lock if it is unwound.
+HOLDS_A_LOCK = """
+import os, threading, time
+lock = threading.Lock()
 try:
+    lock.acquire()
     print(os.getpid(), flush=True)
     time.sleep(60)
 finally:
-    open("tidied", "w").close()
+    lock.acquire(timeout=60)
 """
 
 
@@ -62,12 +66,13 @@ def test_a_job_that_fails_fails_its_client_and_not_the_next(server, tmp_path, co
     assert start(tmp_path, WHO, server.address).communicate()[0].startswith(f"{server.process.pid}|")
 
 
-def test_a_job_tidies_up_and_ends_when_its_client_is_killed(tmp_path):
-    with job_server() as server, start(tmp_path, WAITS, server.address) as client:
+@pytest.mark.parametrize("number", [None, signal.SIGINT, signal.SIGTERM], ids=["client killed", "Ctrl-C", "SIGTERM"])
+def test_a_stopped_job_ends_even_if_it_holds_a_lock(tmp_path, number):
+    with job_server() as server, start(tmp_path, HOLDS_A_LOCK, server.address) as client:
         job, started = int(client.stdout.readline()), time.monotonic()
-        client.kill()
-    assert time.monotonic() - started < 50, "the job slept to its end"
-    assert (tmp_path / "tidied").exists()
+        os.kill(job, number) if number else client.kill()
+    assert time.monotonic() - started < 50, "the job waited to its end"
+    assert client.returncode != 0
     assert not psutil.pid_exists(job)
     assert not os.path.exists(os.path.dirname(server.address))
 

@@ -25,6 +25,8 @@ from gravcal.pipeline.code import script_imports
 from gravcal.pipeline.declarations.stages import DECLARED
 
 _LONGEST_REQUEST = 65536
+# These end a job without unwinding. An exception that strikes while xarray holds its lock waits for that lock for ever.
+_STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGIO)
 
 
 def _warm_up(name: str) -> None:
@@ -41,22 +43,15 @@ def _preparations(stage: str) -> Iterator[Callable[[], object]]:
             yield partial(_warm_up, name)
 
 
-def _stop_once(*_: object) -> None:
-    for number in (signal.SIGINT, signal.SIGIO):
-        signal.signal(number, signal.SIG_IGN)
-    raise KeyboardInterrupt
-
-
 def _run_job(client: socket.socket, folder: str, script: str, order: str, streams: list[int]) -> NoReturn:
     status = 1
     try:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        for stop in _STOPS:
+            signal.signal(stop, signal.SIG_DFL)
         for number, stream in enumerate(streams, start=1):
             os.dup2(stream, number)
         os.chdir(folder)
-        for number in (signal.SIGINT, signal.SIGIO):
-            signal.signal(number, _stop_once)
-        # The client sends nothing more, so this signal comes only when it has gone.
+        # The client sends nothing more, so SIGIO comes only when it has gone.
         fcntl.fcntl(client, fcntl.F_SETOWN, os.getpid())
         fcntl.fcntl(client, fcntl.F_SETFL, os.O_ASYNC)
         client.sendall(b"\0")
@@ -68,7 +63,6 @@ def _run_job(client: socket.socket, folder: str, script: str, order: str, stream
     except Exception as error:
         print(f"gravcal: {script} could not be started ({error!r}). Please report it.", file=sys.stderr)
     finally:
-        signal.signal(signal.SIGIO, signal.SIG_IGN)
         with suppress(OSError):
             sys.stdout.flush()
             sys.stderr.flush()
@@ -118,7 +112,7 @@ def serve(listener: socket.socket) -> None:
 
 
 def _end(listener: socket.socket) -> NoReturn:
-    """Without unwinding: an exception that strikes while xarray holds its lock would wait for that lock for ever."""
+    """Without unwinding, as a job that is stopped."""
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     listener.close()
     with suppress(ChildProcessError):
