@@ -20,7 +20,6 @@ from gravcal.orbit.dynamics import argument_of_latitude, orbital_frame, orbital_
 from gravcal.sampling.series import Grid, vectors
 from gravcal.store import variable
 
-_GRS80 = 2
 _PLACE = {
     "altitude": ("height above the GRS80 ellipsoid", "m"),
     "longitude": ("geodetic longitude", "degrees_east"),
@@ -40,7 +39,7 @@ def along_track(ingested: xr.Dataset, settings: SurfaceSettings, altitude_km: fl
     if known.any():
         to_itrf = gcrf_to_itrf(time)
         fixed, moving, sun = (rotate(to_itrf, v) for v in (position, velocity, body_position("sun", time)))
-        longitude, latitude, height_m = erfa.gc2gd(_GRS80, fixed)
+        longitude, latitude, height_m = erfa.gc2gd(erfa.GRS80, fixed)
         values[:, known] = [
             height_m,
             np.degrees(longitude),

@@ -20,7 +20,6 @@ INDICES = {
     "ap": ("three-hourly geomagnetic index ap, interpolated", "1"),
 }
 _STORM_TIME_AP = -1
-_WGS84 = 1
 
 
 class Air(NamedTuple):
@@ -30,7 +29,7 @@ class Air(NamedTuple):
 
 
 def air_along(time: Times, position_itrf: Floats, settings: SurfaceSettings) -> Air:
-    longitude, latitude, height_m = erfa.gc2gd(_WGS84, position_itrf)
+    longitude, latitude, height_m = erfa.gc2gd(erfa.WGS84, position_itrf)
     return air_at(time, longitude, latitude, height_m, settings)
 
 
