@@ -41,6 +41,7 @@ _QUIET_AP, _STORM_WIND = 27.0, np.array([0.04, 0.004])
 # How what no force holds changes with the season; and a thermal emission that is not modelled.
 _UNMODELLED_SEASON, _UNMODELLED_THERMAL = 0.2, 4.0
 _AXES = list(columns.REFERENCE_AXES)
+_MEANS, _VARIATION = slice(-1), slice(-1, None)
 # In sigmas. Chance passes it in one of 500 runs.
 _DISAGREEMENT = 3.5
 # Far beyond what wrong reflectivities, winds and thruster pulses do to the modelled variation.
@@ -62,7 +63,7 @@ class ModelErrors(Effect):
             "model_mean": Shared(each),
             "model_slope": Shared(each),
             "model_weather": Drifting(each, WEATHER_DAYS),
-            "model_season": Drifting(each, SEASON_DAYS),
+            "model_season": Drifting((2, *each), SEASON_DAYS),  # of the means, and of the variation
         }
 
     def _true_force_rows(self, system: System, piece: slice, forces: Floats) -> Floats:
@@ -74,7 +75,7 @@ class ModelErrors(Effect):
         weather, season = (system.drifting(places, piece) for places in (at.model_weather, at.model_season))
         rows[..., ONE] = total
         for k in range(len(_AXES)):
-            own, means, wind = rows[:, k], forces[:, k, :-1], drag[:, None]
+            own, wind = rows[:, k], drag[:, None]
             own[..., at.force_scale[k]] = lasting = LASTING * forces[:, k]
             own[:, -1, at.force_scale[k]] *= _AS_IN_THE_MEAN[k]
             own[:, :-1, at.model_mean[k]] = np.hypot(unmodelled, _WIND_LASTING[k] * wind)
@@ -84,12 +85,15 @@ class ModelErrors(Effect):
                 + (unmodelled / 2) ** 2
                 + (_WIND_WEATHER[k] * drag) ** 2
             )
-            for shares, more, drifting in (
-                (_WEATHER, _WIND_WEATHER[k] * wind, weather),
-                (_SEASON, _UNMODELLED_SEASON + unmodelled - UNMODELLED, season),
+            of_season = _UNMODELLED_SEASON + unmodelled - UNMODELLED
+            # Were the variation's error taken as lasting alone, its change over months would drive the scale up.
+            for sums, shares, more, drifting in (
+                (_MEANS, _WEATHER, _WIND_WEATHER[k] * wind, weather),
+                (_MEANS, _SEASON, of_season, season[:, 0]),
+                (_VARIATION, _SEASON, of_season, season[:, 1]),
             ):
-                size = np.hypot(np.linalg.norm(shares * means, axis=2), more)
-                own[:, :-1] += size[:, :, None] * drifting[:, None, k]
+                size = np.hypot(np.linalg.norm(shares * forces[:, k, sums], axis=2), more)
+                own[:, sums] += size[:, :, None] * drifting[:, None, k]
         return rows
 
     def _misfit_rows(self, system: System, piece: slice) -> Floats:
@@ -135,7 +139,8 @@ class ModelErrors(Effect):
     def _variation_misfit_rows(self, system: System, piece: slice) -> Floats:
         """Against the model as it stands."""
         rows = self._misfit_rows(system, piece)[:, :, -1]
-        rows[..., np.r_[system.at.force_scale.ravel(), system.at.model_slope]] = 0
+        at, season = system.at, system.at.model_season[1]
+        rows[..., np.r_[at.force_scale.ravel(), at.model_slope, season, system.unknowns.disturbance[season]]] = 0
         return rows
 
     def variables(self, solution: Solution) -> Mapping[str, xr.Variable]:
