@@ -82,17 +82,18 @@ def test_a_precise_orbit_does_not_drive_the_y_and_z_scales_off(seed):
         assert json.loads(outcome.trend.attrs["warnings"]) == []
 
 
-def test_a_model_whose_variation_slowly_goes_wrong_does_not_spoil_the_y_scale(shared):
-    """The Sun's angle does this over months. Taken as lasting, it passed for a larger scale and a periodic misfit."""
-    for run in runs(shared)["none"]:
-        stored = run.windows["reference_forces"]
-        forces = stored.values.copy()
-        forces[0, -1] *= 1 + 0.06 * np.linspace(-1, 1, stored.sizes["window"])
-        sound = run.outcome().trend
-        found = replace(run, windows=run.windows.assign(reference_forces=stored.copy(data=forces))).outcome().trend
-        assert abs(found["scale"][1] - sound["scale"][1]) < sound["scale_sigma"][1] / 3
-        for name in ("scale_sigma", "periodic_misfit"):
-            assert found[name][1] < 1.5 * sound[name][1]
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_a_model_whose_variation_slowly_goes_wrong_does_not_spoil_the_y_scale(seed):
+    """The Sun's angle does this over months. The field is the true one, so that no periodic misfit is due."""
+    run = Trial(true_flight(seed, DAYS), GravityModelSettings()).run(CASES["none"])
+    stored = run.windows["reference_forces"]
+    forces = stored.values.copy()
+    forces[0, -1] *= 1 + 0.06 * np.linspace(-1, 1, stored.sizes["window"])
+    sound = run.outcome().trend
+    found = replace(run, windows=run.windows.assign(reference_forces=stored.copy(data=forces))).outcome().trend
+    assert abs(found["scale"][1] - sound["scale"][1]) < sound["scale_sigma"][1] / 3
+    for name in ("scale_sigma", "periodic_misfit"):
+        assert found[name][1] < 1.5 * sound[name][1]
 
 
 def test_unknowns_for_errors_that_are_absent_add_little_noise(shared):
