@@ -38,8 +38,8 @@ class ConfigError(GravcalError):
     """A setting that is unknown, out of range or at odds with the data."""
 
 
-def first_few(words: Sequence[str], most: int) -> str:
-    return ", ".join(words[:most]) + f" and {len(words) - most} more" * (len(words) > most)
+def first_few(words: Sequence[str], most: int, after_more: str = "") -> str:
+    return ", ".join(words[:most]) + f" and {len(words) - most} more{after_more}" * (len(words) > most)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

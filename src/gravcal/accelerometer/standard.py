@@ -8,6 +8,7 @@ import xarray as xr
 from gravcal.arrays import runs
 from gravcal.earth.rotation import rotate_back
 from gravcal.earth.timescales import iso_minute
+from gravcal.errors import first_few
 from gravcal.orbit.attitude import rotation_matrices
 from gravcal.orbit.joins import Join, find_joins
 from gravcal.orbit.quality.verdict import large_join_warnings
@@ -71,9 +72,8 @@ def with_step_warning(standard: xr.Dataset) -> xr.Dataset:
     """Small steps between daily files are the rule, but a large one or one inside a file is worth a word."""
     steps = runs(standard["join"].values == Join.STEP_INSIDE_A_FILE)
     times = [iso_minute(standard["time"].values[(first + stop) // 2]) for first, stop in steps]
-    more = f" and {len(times) - _MOST_LISTED} more times" * (len(times) > _MOST_LISTED)
     warning = (
-        f"The orbit steps inside a file at {', '.join(times[:_MOST_LISTED])}{more}, as where two solutions are joined. "
-        "The standard is NaN there, and the joint method starts the orbit afresh."
+        f"The orbit steps inside a file at {first_few(times, _MOST_LISTED, ' times')}, "
+        "as where two solutions are joined. The standard is NaN there, and the joint method starts the orbit afresh."
     )
     return standard.assign_attrs(warnings=json.dumps([*large_join_warnings(standard), *[warning] * bool(times)]))

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from gravcal.earth.timescales import SECOND
+from gravcal.errors import first_few
 from gravcal.orbit.events import MANOEUVRES, Event, Kind, Source, events_in, in_order
 from gravcal.sampling.series import status_variable
 from gravcal.store import flag_variable, variable
@@ -80,7 +81,6 @@ def manoeuvre_warnings(manoeuvres: Sequence[Event], has_readouts: bool) -> list[
     warnings = []
     for measured, consequence in consequences.items():
         if own := [each for each in manoeuvres if each.measured == measured]:
-            more = f" and {len(own) - _MOST_NAMED} more times, which the report lists" * (len(own) > _MOST_NAMED)
-            named = ", ".join(map(_in_words, own[:_MOST_NAMED]))
-            warnings.append(f"The satellite makes a manoeuvre at {named}{more}. {consequence}")
+            named = first_few([_in_words(each) for each in own], _MOST_NAMED, " times, which the report lists")
+            warnings.append(f"The satellite makes a manoeuvre at {named}. {consequence}")
     return warnings

@@ -13,6 +13,7 @@ from gravcal.accelerometer.period_fitting.calibration import Term
 from gravcal.accelerometer.settings import TrendSettings
 from gravcal.accelerometer.window_fitting.columns import REFERENCE_AXES
 from gravcal.earth.timescales import duration, iso_minute
+from gravcal.errors import first_few
 from gravcal.forces.surface.model_errors import NEEDED_FORCES
 from gravcal.orbit.events import STEPS, Kind, events_in, merged
 from gravcal.orbit.manoeuvres import manoeuvre_warnings, manoeuvres_in
@@ -69,8 +70,7 @@ def _jump_warnings(trend: xr.Dataset) -> list[str]:
 
 
 def _listed(names: list[str]) -> str:
-    more = len(names[_MOST_LISTED:])
-    return ", ".join(names[:_MOST_LISTED]) + f" and {more} more, which trend.nc marks" * bool(more)
+    return first_few(names, _MOST_LISTED, ", which trend.nc marks")
 
 
 def _attitude_doubt(windows: xr.Dataset) -> str:
